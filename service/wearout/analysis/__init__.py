@@ -1,0 +1,1 @@
+"""The mathematics. Knows nothing of HTTP, schemas, storage or the clock."""

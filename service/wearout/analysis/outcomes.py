@@ -1,0 +1,26 @@
+"""The two ways an analysis qualifies its answer: it warns, or it refuses."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """A warning that travels with a result. Callers branch on `code`, so a code never changes."""
+
+    code: str
+    message: str
+
+
+class Refusal(ValueError):
+    """The input admits no sound answer, or asks for more than a stated limit.
+
+    `field` is the dotted path of the input at fault, such as `parts.3.life`. The message says what to change.
+    """
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(field, message)
+        self.field = field
+        self.message = message
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}" if self.field else self.message

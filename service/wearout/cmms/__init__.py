@@ -1,0 +1,1 @@
+"""Files exported from a maintenance system, read into work orders."""

@@ -1,0 +1,121 @@
+"""What every request and result shares: strictness, the range of numbers, warnings and estimates."""
+
+import math
+import secrets
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr
+
+SMALLEST, LARGEST = 1e-50, 1e50
+MAX_HISTORIES = 1_000_000_000
+MAX_SEED = 2**53 - 1  # Survives a caller whose JSON numbers are doubles.
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) <= MAX_SEED else value
+
+
+def _finite_or_none(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
+
+
+WHOLE = BeforeValidator(_whole)  # JSON has one kind of number: 1e5 is a whole one. Place it after any Field bounds.
+
+Positive = Annotated[float, Field(ge=SMALLEST, le=LARGEST)]
+NonNegative = Annotated[float, Field(ge=0, le=LARGEST)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+Confidence = Annotated[float, Field(ge=0.5, le=0.999999)]
+Id = Annotated[str, Field(min_length=1, max_length=200)]
+
+# In a result: infinity and NaN become null. A plain `float` there must be finite, or the request is refused.
+NumberOrNull = Annotated[Annotated[float, Field(allow_inf_nan=True)] | None, AfterValidator(_finite_or_none)]
+
+
+class Input(BaseModel):
+    """A part of a request. Unknown fields, NaN, infinity and numbers sent as text are refused."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+
+
+class Request(Input):
+    """A whole request."""
+
+    time_unit: str = Field(
+        "h", min_length=1, max_length=20, description="The unit of every time and rate. It only labels reports."
+    )
+
+
+class SimulationRequest(Request):
+    """A request that is answered by Monte Carlo."""
+
+    histories: Annotated[int, Field(ge=2, le=MAX_HISTORIES), WHOLE] = Field(
+        10_000, description="How many histories to simulate."
+    )
+    seed: Annotated[int, Field(ge=0, le=MAX_SEED), WHOLE] = Field(
+        default_factory=lambda: secrets.randbits(32),
+        description="The same seed gives the same numbers. Drawn, and reported in the result, if absent.",
+    )
+    confidence: Confidence = Field(0.95, description="The level of the two-sided confidence intervals.")
+
+
+class UploadRequest(Input):
+    """The `options` part of a multipart request, which carries the bytes of the `file` part along."""
+
+    _file: bytes = PrivateAttr(b"")
+
+    @property
+    def file(self) -> bytes:
+        return self._file
+
+    def attach(self, file: bytes) -> None:
+        self._file = file
+
+
+class Output(BaseModel):
+    """A part of a result. `model_validate` builds it from an analysis dataclass with the same field names."""
+
+    model_config = ConfigDict(
+        from_attributes=True, allow_inf_nan=False, frozen=True, json_schema_serialization_defaults_required=True
+    )
+
+
+class Caveat(Output):
+    """Something to know before acting on a result."""
+
+    code: str = Field(description="A stable name for the kind of warning.")
+    message: str = Field(description="What it means for this result.")
+
+
+class Result(Output):
+    """A whole result."""
+
+    method: str = Field(
+        pattern="^(Exact|Numerical|Simulated): ",
+        description="What was computed. It begins with `Exact:`, `Numerical:` or `Simulated:`.",
+    )
+    warnings: list[Caveat] = Field(description="What to know before acting on the result.")
+
+
+class Bounds(Output):
+    """How a result's confidence bounds were found."""
+
+    level: float = Field(description="The confidence level.")
+    sides: Annotated[int, Field(ge=1, le=2)] = Field(description="1 for one-sided bounds, 2 for an interval.")
+    method: str = Field(description="The statistical method.")
+
+
+class Estimate(Output):
+    """A simulated mean with its confidence interval. The result's `bounds` gives the level and method."""
+
+    value: NumberOrNull = Field(description="The estimate.")
+    std_error: NumberOrNull = Field(description="Its standard error.")
+    lower: NumberOrNull = Field(description="The lower confidence bound.")
+    upper: NumberOrNull = Field(description="The upper confidence bound.")
+
+
+class SimulationResult(Result):
+    """A result found by Monte Carlo."""
+
+    histories: int = Field(description="How many histories were simulated.")
+    seed: int = Field(description="The seed that reproduces this result.")
+    bounds: Bounds = Field(description="The level, sidedness and method of the confidence intervals.")

@@ -1,0 +1,160 @@
+"""Distributions as callers write them. A fitted one is returned in the same form, so it can be pasted anywhere."""
+
+from typing import Annotated, Literal, Self, TypeAlias
+
+from pydantic import AfterValidator, Field, model_validator
+
+from wearout.analysis import distributions as maths
+from wearout.schemas.base import LARGEST, Input, NonNegative, Positive
+
+MAX_EMPIRICAL_VALUES = 10_000
+MAX_CAUSES = 20
+MAX_TRUNCATION = 30  # Standard deviations. Further below 0, what is left of a normal is an exponential.
+
+
+class Exponential(Input):
+    """A constant hazard. Give `rate` or `mean`."""
+
+    type: Literal["exponential"] = Field(description="The family.")
+    rate: Positive | None = Field(None, exclude_if=lambda rate: rate is None, description="Events per unit of time.")
+    mean: Positive | None = Field(None, exclude_if=lambda mean: mean is None, description="The mean time, 1 / rate.")
+
+    @model_validator(mode="after")
+    def _one_parameter(self) -> Self:
+        if (self.rate is None) == (self.mean is None):
+            raise ValueError("Give exactly one of rate and mean")
+        return self
+
+    def build(self) -> maths.Distribution:
+        return maths.Exponential(1 / self.mean if self.mean else self.rate or 0.0)
+
+
+class Weibull(Input):
+    """R(t) = exp(-((t - location) / scale) ^ shape)."""
+
+    type: Literal["weibull"] = Field(description="The family.")
+    shape: float = Field(ge=0.02, le=1e6, description="Beta. Above 1 the part wears out; below 1 it fails early.")
+    scale: Positive = Field(description="Eta, the time past `location` by which 63.2 % have failed.")
+    location: NonNegative = Field(0.0, description="Gamma, the failure-free time.")
+
+    def build(self) -> maths.Distribution:
+        return maths.Weibull(self.shape, self.scale, self.location)
+
+
+class Lognormal(Input):
+    """The natural logarithm of the time is normal."""
+
+    type: Literal["lognormal"] = Field(description="The family.")
+    mu: float = Field(ge=-115, le=115, description="The mean of ln(time); exp(mu) is the median.")
+    sigma: float = Field(ge=1e-6, le=12, description="The standard deviation of ln(time).")
+
+    def build(self) -> maths.Distribution:
+        return maths.Lognormal(self.mu, self.sigma)
+
+
+class Normal(Input):
+    """A normal distribution truncated at 0."""
+
+    type: Literal["normal"] = Field(description="The family.")
+    mean: float = Field(ge=-LARGEST, le=LARGEST, description="The mean before truncation.")
+    sd: Positive = Field(description="The standard deviation before truncation.")
+
+    @model_validator(mode="after")
+    def _resolvable(self) -> Self:
+        if self.mean < -MAX_TRUNCATION * self.sd:
+            raise ValueError(f"mean is more than {MAX_TRUNCATION} sd below 0; use an exponential distribution")
+        if self.mean > 1e9 * self.sd:
+            raise ValueError("sd is less than 1e-9 of mean; use a fixed distribution")
+        return self
+
+    def build(self) -> maths.Distribution:
+        return maths.Normal(self.mean, self.sd)
+
+
+class Gamma(Input):
+    """A gamma distribution with mean shape * scale."""
+
+    type: Literal["gamma"] = Field(description="The family.")
+    shape: float = Field(ge=0.02, le=1e6, description="Above 1 the hazard rises towards 1 / scale.")
+    scale: Positive = Field(description="The time scale.")
+
+    def build(self) -> maths.Distribution:
+        return maths.Gamma(self.shape, self.scale)
+
+
+class Uniform(Input):
+    """Any time between two limits is equally likely."""
+
+    type: Literal["uniform"] = Field(description="The family.")
+    low: NonNegative = Field(description="The shortest time.")
+    high: Positive = Field(description="The longest time.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.low >= self.high:
+            raise ValueError("high must be greater than low; for one certain time use a fixed distribution")
+        return self
+
+    def build(self) -> maths.Distribution:
+        return maths.Uniform(self.low, self.high)
+
+
+class Fixed(Input):
+    """One certain time."""
+
+    type: Literal["fixed"] = Field(description="The family.")
+    value: NonNegative = Field(description="The time.")
+
+    def build(self) -> maths.Distribution:
+        return maths.Empirical((self.value,))
+
+
+class Empirical(Input):
+    """Observed times, each equally likely."""
+
+    type: Literal["empirical"] = Field(description="The family.")
+    values: list[NonNegative] = Field(min_length=1, max_length=MAX_EMPIRICAL_VALUES, description="The times.")
+
+    def build(self) -> maths.Distribution:
+        return maths.Empirical(tuple(self.values))
+
+
+class Competing(Input):
+    """The first of several independent causes. Their hazards add, as in a bathtub curve."""
+
+    type: Literal["competing"] = Field(description="The family.")
+    of: list["Distribution"] = Field(min_length=1, max_length=MAX_CAUSES, description="The causes.")
+
+    @model_validator(mode="after")
+    def _few_causes(self) -> Self:
+        if len(self._causes()) > MAX_CAUSES:
+            raise ValueError(f"The limit is {MAX_CAUSES} causes, nested ones included")
+        return self
+
+    def _causes(self) -> list["Distribution"]:
+        return [leaf for cause in self.of for leaf in (cause._causes() if isinstance(cause, Competing) else [cause])]
+
+    def build(self) -> maths.Distribution:
+        return maths.Competing(tuple(cause.build() for cause in self._causes()))
+
+
+Distribution: TypeAlias = Annotated[
+    Exponential | Weibull | Lognormal | Normal | Gamma | Uniform | Fixed | Empirical | Competing,
+    Field(discriminator="type"),
+]
+Competing.model_rebuild()
+
+
+def _always_zero(time: Distribution) -> bool:
+    if isinstance(time, Competing):
+        return any(_always_zero(cause) for cause in time.of)
+    return (isinstance(time, Fixed) and time.value == 0) or (isinstance(time, Empirical) and not any(time.values))
+
+
+def _lasting(life: Distribution) -> Distribution:
+    if _always_zero(life):
+        raise ValueError("This life is always 0, so time cannot advance; give a life that can be positive")
+    return life
+
+
+Life: TypeAlias = Annotated[Distribution, AfterValidator(_lasting)]

@@ -1,0 +1,3 @@
+from wearout.schemas.operations import AnyOperation
+
+OPERATIONS: tuple[AnyOperation, ...] = ()
