@@ -1,0 +1,96 @@
+"""What goes into reading an export and what comes out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from wearout.analysis.outcomes import Caveat
+
+Kind = Literal["corrective", "preventive", "other"]
+Format = Literal["xlsx", "xls", "csv", "sap_list", "html", "xml"]
+
+
+@dataclass(slots=True)
+class Order:
+    """One work order. Times carry no zone: one that came with an offset has been turned into UTC."""
+
+    row: int | None
+    id: str | None
+    asset: str
+    group: str | None
+    kind: Kind
+    start: datetime
+    end: datetime | None
+    cost: float | None
+
+
+@dataclass(slots=True)
+class Skipped:
+    """A data row that is not a work order."""
+
+    row: int
+    code: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the caller settles. Whatever is left out is told from the file.
+
+    `columns` maps a role, such as `start`, to a header, to a position counted from 1, or to False for no column.
+    `kinds` maps `corrective` and `preventive` to the site's type codes.
+    """
+
+    columns: Mapping[str, str | int] = field(default_factory=dict)
+    kinds: Mapping[Kind, Sequence[str]] | None = None
+    default_kind: Kind | None = None
+    skip_statuses: Sequence[str] | None = None
+    day_first: bool | None = None
+    decimal_separator: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    header_row: int | None = None
+
+
+@dataclass(frozen=True)
+class TypeCode:
+    """A value of the type column, how many rows have it, and what it was taken for: None while that is unsettled."""
+
+    code: str
+    count: int
+    kind: Kind | None
+
+
+@dataclass
+class Detected:
+    """The choices made so far. It is filled in step by step, so that a refusal can carry it too."""
+
+    format: Format | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    sheets: list[str] = field(default_factory=list)
+    header_row: int | None = None
+    headers: list[str] = field(default_factory=list)
+    columns: dict[str, str | None] = field(default_factory=dict)
+    alternatives: dict[str, list[str]] = field(default_factory=dict)
+    type_codes: list[TypeCode] = field(default_factory=list)
+    day_first: bool | None = None
+    date_formats: list[str] = field(default_factory=list)
+    decimal_separator: str | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A file's work orders in file order. Every data row is in `orders` or in `skipped`."""
+
+    orders: list[Order]
+    skipped: list[Skipped]
+    detected: Detected
+    warnings: list[Caveat]
+
+    @property
+    def rows(self) -> int:
+        return len(self.orders) + len(self.skipped)
