@@ -1,0 +1,134 @@
+"""The cumulative hazard of a packed distribution and its inverse, which keep their digits in both tails."""
+
+import math
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.compiler import compiled
+from wearout.analysis.sampling.special import (
+    gamma_at_hazard,
+    gamma_cumulative_hazard,
+    normal_at_hazard,
+    normal_cumulative_hazard,
+    normal_hazard,
+)
+from wearout.analysis.sampling.table import COMPETING, EXPONENTIAL, GAMMA, LOGNORMAL, NORMAL, UNIFORM, WEIBULL
+
+_TINY = 5e-324
+
+
+@compiled(_nrt=False)
+def cumulative_hazard(table: Floats, row: int, t: float) -> float:
+    """H(t), including any atom at t; infinite once failure is certain."""
+    if table[row] != COMPETING:
+        return _cause_hazard(table, row, t)
+    total = 0.0
+    for i in range(int(table[row + 1])):
+        total += _cause_hazard(table, int(table[row + 2 + i]), t)
+    return total
+
+
+@compiled(_nrt=False)
+def time_at_hazard(table: Floats, row: int, h: float) -> float:
+    """The least t with H(t) >= h, for h > 0."""
+    if table[row] != COMPETING:
+        return _cause_time(table, row, h)
+    # No cause has more than h by then, and one of the n has at least h / n.
+    low = high = math.inf
+    for i in range(int(table[row + 1])):
+        cause = int(table[row + 2 + i])
+        low = min(low, _cause_time(table, cause, h / table[row + 1]))
+        high = min(high, _cause_time(table, cause, h))
+    return high if low >= high else _solve(table, row, h, low, high)
+
+
+@compiled(_nrt=False)
+def values_passed(table: Floats, row: int, t: float) -> int:
+    """How many of an empirical distribution's values are at most t."""
+    low, high = 0, int(table[row + 1])
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if table[row + 2 + middle] <= t else (low, middle)
+    return low
+
+
+@compiled(_nrt=False)
+def _cause_hazard(table: Floats, row: int, t: float) -> float:
+    kind = table[row]
+    a: float = table[row + 1]
+    if kind == EXPONENTIAL:
+        return t / a
+    b: float = table[row + 2]
+    if kind == WEIBULL:
+        return math.pow(max(t - table[row + 3], 0.0) / b, a)
+    if kind == LOGNORMAL:
+        return normal_cumulative_hazard((math.log(t) - a) / b)
+    if kind == NORMAL:
+        return _truncated_hazard(-a / b, (t - a) / b, t / b)
+    if kind == GAMMA:
+        return gamma_cumulative_hazard(a, t / b)
+    if kind == UNIFORM:
+        return math.log1p(max(t - a, 0.0) / (b - t)) if t < b else math.inf
+    passed = values_passed(table, row, t)
+    return math.log1p(passed / (a - passed))
+
+
+@compiled(_nrt=False)
+def _cause_time(table: Floats, row: int, h: float) -> float:
+    kind = table[row]
+    a: float = table[row + 1]
+    if kind == EXPONENTIAL:
+        return h * a
+    b: float = table[row + 2]
+    if kind == WEIBULL:
+        return float(table[row + 3] + b * math.pow(h, table[row + 4]))
+    if kind == LOGNORMAL:
+        return math.exp(a + b * normal_at_hazard(h))
+    if kind == NORMAL:
+        return _truncated_time(a, b, h)
+    if kind == GAMMA:
+        return b * gamma_at_hazard(a, h)
+    if kind == UNIFORM:
+        return a - (b - a) * math.expm1(-h)
+    # The slack keeps a quantile that falls exactly on a step from rounding on to the next value.
+    return float(table[row + 2 + int(-a * math.expm1(-h) * (1 - 1e-14))])
+
+
+@compiled(_nrt=False)
+def _truncated_hazard(start: float, end: float, width: float) -> float:
+    """The standard normal's hazard from `start` to `end`. Over a short way Simpson's rule avoids cancellation."""
+    if width * max(1.0, -start) < 1e-3:
+        return width / 6 * (normal_hazard(start) + 4 * normal_hazard(start + width / 2) + normal_hazard(end))
+    return normal_cumulative_hazard(end) - normal_cumulative_hazard(start)
+
+
+@compiled(_nrt=False)
+def _truncated_time(mu: float, sd: float, h: float) -> float:
+    start = -mu / sd
+    width = normal_at_hazard(normal_cumulative_hazard(start) + h) - start
+    if width * max(1.0, -start) < 1e-3:
+        width = h / normal_hazard(start)
+        for _ in range(3):
+            width -= (_truncated_hazard(start, start + width, width) - h) / normal_hazard(start + width)
+    return sd * width
+
+
+@compiled(_nrt=False)
+def _solve(table: Floats, row: int, h: float, low: float, high: float) -> float:
+    """The secant method on ln H against ln t, where lives are nearly straight, with bisection to find atoms."""
+    low = max(low, _TINY)
+    t, miss = low, math.log(cumulative_hazard(table, row, low) / h)
+    if miss >= 0:
+        return low if low > _TINY else 0.0
+    guess = high = min(high, 1e308)
+    for attempt in range(200):
+        last, last_miss = t, miss
+        t, miss = guess, math.log(cumulative_hazard(table, row, guess) / h)
+        if abs(miss) < 1e-14:
+            return t
+        low, high = (t, high) if miss < 0 else (low, t)
+        guess = t * math.exp(math.log(last / t) * miss / (miss - last_miss))
+        if attempt > 12 or not low < guess < high:
+            guess = math.sqrt(low) * math.sqrt(high) if high > 2 * low else low + (high - low) / 2
+        if not low < guess < high:
+            break
+    return high
