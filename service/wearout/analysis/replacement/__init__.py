@@ -1,0 +1,1 @@
+"""When to replace a part that wears out, and what that costs in the long run."""

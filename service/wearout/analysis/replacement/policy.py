@@ -1,0 +1,86 @@
+"""What every replacement policy offers to the search for its best interval."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.distributions import Distribution
+from wearout.analysis.quadrature import with_octaves
+
+# A smaller relative saving is within the error of the cost rates themselves, so it does not justify an interval.
+LEAST_SAVING = 1e-9
+# A failure at the very moment of a planned replacement counts as a failure, so the best interval falls this far short.
+JUST_BEFORE = 1 - 1e-9
+
+# An infinite cost rate is the right answer for an interval of 0, or one by which failures never cease.
+unbounded = np.errstate(divide="ignore", over="ignore", invalid="ignore")
+
+
+@dataclass(frozen=True)
+class Policy(ABC):
+    """A rule for replacing one part, with the interval T left open. Methods take a number or an array of T > 0."""
+
+    life: Distribution
+    preventive_cost: float
+    corrective_cost: float
+
+    @abstractmethod
+    def rates(self, interval: Floats) -> tuple[Floats, Floats]:
+        """Planned replacements and failures per unit of time, in the long run."""
+
+    @abstractmethod
+    def slope(self, interval: Floats) -> Floats:
+        """A positive multiple of the cost rate's derivative. Its root keeps digits that a flat minimum would lose."""
+
+    @unbounded
+    def cost_rate(self, interval: ArrayLike) -> Floats:
+        planned, unplanned = self.rates(np.asarray(interval, dtype=np.float64))
+        return self.preventive_cost * planned + self.corrective_cost * unplanned
+
+    @cached_property
+    def run_to_failure(self) -> float:
+        """The cost rate of replacing the part only when it fails."""
+        return self.corrective_cost / self.life.mean
+
+    @property
+    def rate_to_beat(self) -> float:
+        """The cost rate that an interval must undercut to be recommended."""
+        return self.run_to_failure
+
+    @property
+    def may_pay(self) -> bool:
+        """False when it is known without a search that no interval beats running to failure."""
+        return self.preventive_cost < self.corrective_cost
+
+    @property
+    def jumps(self) -> Floats:
+        """The intervals at which the cost rate jumps up, in order."""
+        return self.life.atoms
+
+    def closed_form(self) -> float | None:
+        """The interval with the least cost rate (infinite if it falls for ever), where that needs no search."""
+        return None
+
+    def knots(self) -> Floats:
+        """Ordered intervals that span every possible optimum, so close that the slope turns at most once between."""
+        times = self._landmarks[self._landmarks > 0]
+        # Planned replacements alone cost more than running to failure at any interval below mean * cost ratio.
+        shortest = min(self.life.mean * self._cost_ratio, times[0]) / 2
+        times = with_octaves(np.append(max(shortest, 1e-300), times[times > 1e-300]))
+        return np.union1d(times, times[:-1] + np.diff(times) / 2)
+
+    @property
+    def _cost_ratio(self) -> float:
+        return self.preventive_cost / self.corrective_cost if 0 < self.preventive_cost < self.corrective_cost else 1.0
+
+    @cached_property
+    def _landmarks(self) -> Floats:
+        """The life's landmarks, carried down to the tiny failure probabilities that an extreme cost ratio weighs."""
+        if self._cost_ratio > 1e-5:
+            return self.life.landmarks
+        hazards = 2.0 ** np.arange(np.log2(self._cost_ratio) - 40, -54)
+        return np.union1d(self.life.landmarks, self.life.time_at_hazard(hazards))

@@ -1,0 +1,108 @@
+"""The global minimum of a policy's cost rate, by bracketing every turn of its slope."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.outcomes import Refusal
+from wearout.analysis.replacement.policy import JUST_BEFORE, LEAST_SAVING, Policy, unbounded
+
+_MOST_BRACKETS = 64  # More turns than this lie so close together that their ends already rank them.
+_EVEN = np.linspace(0, 1, 9)
+_AROUND = np.concatenate([-(4.0 ** -np.arange(2, 16)), 4.0 ** -np.arange(2, 16)])
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best interval and its cost rate. The interval is infinite when the part should run to failure."""
+
+    interval: float
+    cost_rate: float
+    run_to_failure_cost_rate: float
+
+
+def optimum(policy: Policy) -> Optimum:
+    """The interval with the least cost rate, if that beats running to failure by more than LEAST_SAVING."""
+    if policy.may_pay:
+        interval = policy.closed_form() or _cheapest_turn(policy, math.inf)
+        cost_rate = float(policy.cost_rate(interval)) if math.isfinite(interval) else math.inf
+        if _beats(cost_rate, policy.rate_to_beat):
+            return Optimum(interval, cost_rate, policy.run_to_failure)
+    return Optimum(math.inf, policy.run_to_failure, policy.run_to_failure)
+
+
+def optimum_within(policy: Policy, longest: float) -> Optimum:
+    """The cheapest interval up to `longest`, whatever running to failure would cost."""
+    interval = _cheapest_turn(policy, longest)
+    return Optimum(interval, float(policy.cost_rate(interval)), policy.run_to_failure)
+
+
+def grid(policy: Policy) -> Floats:
+    """The policy's knots, with both sides of every jump."""
+    jumps = policy.jumps[policy.jumps > 1e-300]
+    return np.unique(np.concatenate([policy.knots(), jumps, jumps * JUST_BEFORE]))
+
+
+@unbounded
+def narrow(function: Callable[[Floats], Floats], ends: Floats, values: Floats, tolerance: float) -> Floats:
+    """Shrink brackets, one a row, over which `function` goes from negative to not, to a relative width.
+
+    Each round tries even steps, which guarantee progress, and steps that close in on the secant's root.
+    """
+    rows = np.arange(len(ends))[:, None]
+    fractions = np.empty((len(ends), _EVEN.size + _AROUND.size))
+    while (np.abs(width := ends[:, 1:] - ends[:, :1]) > tolerance * ends[:, :1]).any():
+        fractions[:, : _EVEN.size] = _EVEN
+        fractions[:, _EVEN.size :] = values[:, :1] / (values[:, :1] - values[:, 1:]) + _AROUND
+        points = ends[:, :1] + width * np.sort(np.fmax(np.fmin(fractions, 1.0), 0.0))
+        found = function(points)
+        negative = found < 0
+        negative[:, 0], negative[:, -1] = True, False
+        pair = negative.argmin(axis=1)[:, None] + (-1, 0)
+        ends, values = points[rows, pair], found[rows, pair]
+    return ends
+
+
+def _beats(cost_rate: float, other: float) -> bool:
+    return cost_rate < other * (1 - LEAST_SAVING)
+
+
+@unbounded
+def _cheapest_turn(policy: Policy, longest: float) -> float:
+    """The cheapest of the local minima up to `longest`, and `longest` itself."""
+    times = grid(policy)
+    limit = [longest] if math.isfinite(longest) else []
+    times = np.append(times[times < longest], limit)
+    before_jumps = policy.jumps[(policy.jumps > 1e-300) & (policy.jumps <= longest)] * JUST_BEFORE
+    candidates = np.concatenate([_turns(policy, times), before_jumps, limit])
+    costs = policy.cost_rate(candidates)
+    least = float(np.fmin.reduce(costs, initial=math.inf))
+    if policy.preventive_cost == 0:
+        _refuse_ever_shorter(policy, times[0] / 2, least if limit else min(least, policy.rate_to_beat), bool(limit))
+    return float(candidates[np.nanargmin(costs)]) if math.isfinite(least) else longest
+
+
+def _turns(policy: Policy, times: Floats) -> Floats:
+    """Where the slope passes from falling to rising, other than at a jump."""
+    slopes = policy.slope(times)
+    falling = slopes < 0
+    turns = np.flatnonzero(falling[:-1] & ~falling[1:])
+    if policy.jumps.size:
+        turns = turns[~np.isin(times[turns + 1], policy.jumps)]
+    if turns.size > _MOST_BRACKETS:
+        turns = turns[np.argsort(policy.cost_rate(times[turns]))[:_MOST_BRACKETS]]
+    pairs = turns[:, None] + (0, 1)
+    return narrow(policy.slope, times[pairs], slopes[pairs], 1e-14)[:, 0]
+
+
+def _refuse_ever_shorter(policy: Policy, shortest: float, least: float, must_replace: bool) -> None:
+    cost_rate = float(policy.cost_rate(shortest))
+    if not _beats(least, cost_rate) and (must_replace or _beats(cost_rate, policy.rate_to_beat)):
+        raise Refusal(
+            "preventive_cost",
+            "With free planned replacements a shorter interval never costs more, so none is best. "
+            "Give what a planned replacement costs, including the part and labour",
+        )
