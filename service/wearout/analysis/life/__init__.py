@@ -1,0 +1,1 @@
+"""Life distributions estimated from failures and suspensions."""

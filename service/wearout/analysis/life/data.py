@@ -1,0 +1,113 @@
+"""The one validated type for life data."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wearout.analysis.arrays import Bools, Floats
+from wearout.analysis.outcomes import Refusal
+
+
+@dataclass(frozen=True, eq=False)
+class LifeData:
+    """Row i stands for `counts[i]` units, watched from age `entries[i]` and known to have reached age `times[i]`.
+
+    `uppers[i]` is the age by which they had failed: the time itself for an exact failure, a later one for a failure
+    within an interval, and infinity for a suspension. Build it with `of`, which checks it.
+    """
+
+    times: Floats
+    uppers: Floats
+    counts: Floats
+    entries: Floats
+
+    @classmethod
+    def of(
+        cls,
+        times: ArrayLike,
+        events: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
+        entries: ArrayLike | None = None,
+        upper_times: ArrayLike | None = None,
+    ) -> Self:
+        """From parallel lists. `upper_times` holds NaN or None where a row is not an interval."""
+        t = np.ascontiguousarray(times, dtype=np.float64)
+        if t.size == 0:
+            raise Refusal("times", "Give at least one time")
+        failed = _column("events", events, t, 1.0) != 0
+        weights, entered = _column("counts", counts, t, 1.0), _column("entries", entries, t, 0.0)
+        upper = _column("upper_times", upper_times, t, np.nan)
+        interval = ~np.isnan(upper)
+        _require(
+            "times",
+            np.isfinite(t) & ((t > 0) | ((t == 0) & interval)),
+            "A time must be positive. Only a left-censored failure has time 0, together with an upper time",
+        )
+        _require("counts", np.isfinite(weights) & (weights > 0), "A count must be positive")
+        _require("entries", entered >= 0, "An entry age cannot be negative")
+        if upper_times is not None:
+            _require("upper_times", ~interval | failed, "A suspension has no upper time; give null, or a true event")
+            _require("upper_times", ~(upper <= t), "Must be later than its time; for an exact failure give null")
+            _require("entries", ~(entered >= upper), "Observation must begin before the upper time")
+            t = np.where(t == 0, entered, t)  # A left-censored unit was working when observation began.
+        uppers = np.where(interval, upper, np.where(failed, t, np.inf))
+        _require(
+            "entries",
+            (entered <= t) & (entered < uppers),
+            "Observation must begin before the failure or suspension; times are total ages, not times since entry",
+        )
+        return cls(t, uppers, weights, entered)
+
+    @cached_property
+    def exact(self) -> Bools:
+        """The rows that failed at a known age."""
+        return np.equal(self.uppers, self.times)
+
+    @cached_property
+    def failed(self) -> Bools:
+        """The rows that failed, at a known age or within an interval."""
+        return np.isfinite(self.uppers)
+
+    @cached_property
+    def has_intervals(self) -> bool:
+        return bool((self.failed != self.exact).any())
+
+    @cached_property
+    def units(self) -> float:
+        return float(self.counts.sum())
+
+    @cached_property
+    def failures(self) -> float:
+        return float((self.counts * self.failed).sum())
+
+    @cached_property
+    def exposure(self) -> float:
+        """The total time that units are known to have worked under observation."""
+        return float((self.counts * (self.times - self.entries)).sum())
+
+    def merged(self) -> Self:
+        """The same data in order of time, with like rows counted as one."""
+        order = np.lexsort((self.entries, self.uppers, self.times))
+        times, uppers, entries = self.times[order], self.uppers[order], self.entries[order]
+        differs = (times[1:] != times[:-1]) | (uppers[1:] != uppers[:-1]) | (entries[1:] != entries[:-1])
+        first = np.flatnonzero(np.append(True, differs))
+        return type(self)(times[first], uppers[first], np.add.reduceat(self.counts[order], first), entries[first])
+
+
+def _column(field: str, values: ArrayLike | None, times: Floats, default: float) -> Floats:
+    if values is None:
+        return np.full(times.size, default)
+    column = np.ascontiguousarray(values, dtype=np.float64)
+    if column.shape != times.shape:
+        raise Refusal(field, f"This list has {column.size} items and times has {times.size}; give one for each time")
+    return column
+
+
+def _require(field: str, sound: Bools, message: str) -> None:
+    if not sound.all():
+        faults = np.flatnonzero(~sound)
+        others = f" (also at {', '.join(map(str, faults[1:11]))}{', ...' * (faults.size > 11)})" * (faults.size > 1)
+        raise Refusal(f"{field}.{faults[0]}", message + others)

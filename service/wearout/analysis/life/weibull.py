@@ -1,0 +1,130 @@
+"""The fast Weibull fit, for exact failures and suspensions with late entry and counts."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.compiler import compiled
+from wearout.analysis.life.data import LifeData
+from wearout.analysis.life.power_hazard import best_shape, shape_bound, tilted_exposure
+from wearout.analysis.outcomes import Refusal
+
+NO_FAILURES = "There are no failures, so no life can be estimated; failure-rate/bounds gives a bound on the rate"
+NO_SPREAD = (
+    "No finite estimate exists: every failure could lie at one age that no unit is known to have outlived, so the "
+    "likelihood rises without end as the scatter shrinks. Give more failures, or a known Weibull shape"
+)
+NO_AGEING = (
+    "No finite estimate exists: failures come so soon after entry that the likelihood rises all the way to a shape "
+    "of 0. Add units watched from new, or give a known Weibull shape"
+)
+
+
+def likelihood_drop(confidence: float) -> float:
+    """How far the log-likelihood falls at two-sided bounds: half the chi-square quantile with 1 degree of freedom."""
+    return float(special.ndtri((1 + confidence) / 2)) ** 2 / 2
+
+
+@compiled()
+def _prepare(
+    times: Floats, entries: Floats, counts: Floats, failures: Floats
+) -> tuple[float, float, float, Floats, Floats, Floats]:
+    """The longest exposed age, the failures' number and centre, and the rows that have any exposure."""
+    longest = 0.0
+    for i in range(times.size):
+        if counts[i] > 0 and times[i] > entries[i]:
+            longest = max(longest, times[i])
+    logs, spans, weights = np.empty(times.size), np.empty(times.size), np.empty(times.size)
+    kept, number, total = 0, 0.0, 0.0
+    for i in range(times.size):
+        y = math.log(times[i] / longest)
+        if failures[i] > 0:
+            number += failures[i]
+            total += failures[i] * y
+        if counts[i] > 0 and times[i] > entries[i]:
+            logs[kept], weights[kept] = y, counts[i]
+            spans[kept] = math.log1p((times[i] - entries[i]) / entries[i]) if entries[i] > 0 else math.inf
+            kept += 1
+    return longest, number, total / number, logs[:kept], spans[:kept], weights[:kept]
+
+
+@compiled()
+def weibull_estimate(times: Floats, entries: Floats, counts: Floats, failures: Floats) -> tuple[float, float]:
+    """The shape and scale, unchecked, for resampling; other kernels may call it.
+
+    `failures` says how many of each row's `counts` failed, and either may be 0. Where no estimate exists the scale
+    is NaN and the shape says why: NaN for no failures, infinity for no scatter, 0 where late entry drives it there.
+    """
+    longest, number, centre, logs, spans, weights = _prepare(times, entries, counts, failures)
+    if number == 0:
+        return math.nan, math.nan
+    shape = best_shape(centre, logs, spans, weights)
+    if shape == 0 or shape == math.inf:
+        return shape, math.nan
+    level = tilted_exposure(shape, logs, spans, weights)[0]
+    return shape, longest * math.exp((level + math.log(shape / number)) / shape)
+
+
+@dataclass(frozen=True, eq=False)
+class WeibullProfile:
+    """The log-likelihood as a function of the shape alone, with the scale at its best."""
+
+    longest: float
+    failures: float
+    centre: float
+    logs: Floats
+    spans: Floats
+    counts: Floats
+
+    @classmethod
+    def of(cls, times: Floats, entries: Floats, counts: Floats, failures: Floats) -> Self:
+        return cls(*_prepare(times, entries, counts, failures))
+
+    def best_shape(self) -> float:
+        """0 or infinity where the likelihood rises all the way there."""
+        return best_shape(self.centre, self.logs, self.spans, self.counts)
+
+    def at(self, shape: float) -> tuple[float, float]:
+        """The logarithm of the best scale for this shape, and the log-likelihood there."""
+        level = tilted_exposure(shape, self.logs, self.spans, self.counts)[0] - math.log(self.failures)
+        unit = math.log(self.longest)
+        return unit + (level + math.log(shape)) / shape, self.failures * ((shape - 1) * self.centre - level - unit - 1)
+
+    def shape_bounds(self, shape: float, drop: float) -> tuple[float, float]:
+        """Where the profile has fallen by `drop` either side of the best shape. The lower is 0 if it never does."""
+        rows = self.centre, self.logs, self.spans, self.counts
+        return shape_bound(shape, drop / self.failures, -1, *rows), shape_bound(shape, drop / self.failures, 1, *rows)
+
+
+@dataclass(frozen=True)
+class WeibullFit:
+    """`shape_lower` is 0 where the data do not bound the shape from below."""
+
+    shape: float
+    scale: float
+    log_likelihood: float
+    shape_lower: float
+    shape_upper: float
+
+
+def fit_weibull(data: LifeData, confidence: float = 0.95) -> WeibullFit:
+    """Maximum likelihood, with two-sided likelihood-ratio bounds on the shape, for data without intervals."""
+    if data.has_intervals:
+        raise Refusal("upper_times", "This fit takes exact failures and suspensions only")
+    if data.failures == 0:
+        raise Refusal("events", NO_FAILURES)
+    profile = WeibullProfile.of(data.times, data.entries, data.counts, data.counts * data.exact)
+    shape = profile.best_shape()
+    if shape == math.inf:
+        raise Refusal("times", NO_SPREAD)
+    if shape == 0:
+        raise Refusal("entries", NO_AGEING)
+    log_scale, log_likelihood = profile.at(shape)
+    if abs(log_scale) > 700:
+        raise Refusal("times", "The fitted scale is too extreme to be written as a number")
+    bounds = profile.shape_bounds(shape, likelihood_drop(confidence))
+    return WeibullFit(shape, math.exp(log_scale), log_likelihood, *bounds)
