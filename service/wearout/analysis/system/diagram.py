@@ -1,0 +1,174 @@
+"""A structure as a binary decision diagram of its failure, one for each module."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wearout.analysis.arrays import Floats, Ints
+from wearout.analysis.distributions import Distribution
+from wearout.analysis.outcomes import Refusal
+from wearout.analysis.structure import Standby, Structure, component_ids, walk
+from wearout.analysis.system.evaluation import Forest
+from wearout.analysis.system.frontier import mesh_failure
+from wearout.analysis.system.logic import Block, Leaf, Logic, Mesh, Module, Vote, modular_logic
+from wearout.analysis.system.nodes import FALSE, TRUE, Nodes, TooLarge
+from wearout.analysis.system.ordering import leaf_orders, mesh_order
+
+MAX_DIAGRAM_STEPS = 3_000_000
+_TRIAL_STEPS = (20_000, 250_000)
+
+Lives = Mapping[str, Distribution | float]  # A number is a probability of having failed, the same at every time.
+
+
+@dataclass(frozen=True)
+class Part:
+    """A module's diagram. `is_vote` says that it only counts failures among its own variables."""
+
+    root: int
+    variables: range
+    is_vote: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """`parts` has inner modules before outer ones, and the whole system last."""
+
+    components: tuple[str, ...]
+    nodes: Nodes
+    parts: tuple[Part, ...]
+    sources: Ints  # For each variable, the root of its module, or ~(its position in `components`).
+
+    @property
+    def root(self) -> int:
+        return self.parts[-1].root
+
+    @cached_property
+    def forest(self) -> Forest:
+        return Forest.of(self.nodes, np.array([self.root]), self.sources)
+
+    def probabilities(self, lives: Lives, times: ArrayLike) -> tuple[Floats, Floats]:
+        """The system's reliability and unreliability, shaped as `times`. Each keeps its digits however small."""
+        times = np.asarray(times, dtype=np.float64)
+        flat, results = times.ravel(), np.empty((2, times.size))
+        block = max(1, 2**21 // len(self.components))
+        for first in range(0, times.size, block):
+            chances = self.component_probabilities(lives, flat[first : first + block])
+            results[:, first : first + block] = self.combine(*chances)
+        return results[0].reshape(times.shape), results[1].reshape(times.shape)
+
+    def component_probabilities(self, lives: Lives, times: Floats) -> tuple[Floats, Floats]:
+        """The chances of working and of having failed, with a row for each component and a column for each time."""
+        distinct: dict[Distribution | float, int] = {}
+        rows = [distinct.setdefault(lives[name], len(distinct)) for name in self.components]
+        hazards = np.zeros((len(distinct), len(times)))
+        for life, row in distinct.items():
+            if isinstance(life, Distribution):
+                hazards[row] = life.cumulative_hazard(times)
+        working, failed = np.exp(-hazards), -np.expm1(-hazards)
+        for life, row in distinct.items():
+            if not isinstance(life, Distribution):
+                working[row], failed[row] = 1 - life, life
+        return working[rows], failed[rows]
+
+    def combine(self, working: Floats, failed: Floats) -> tuple[Floats, Floats]:
+        """The system's reliability and unreliability for each column of the components' probabilities."""
+        root, results = self.forest.numbers[self.root], np.empty((2, working.shape[1]))
+        for columns, false, true in self.forest.evaluate(working, failed):
+            results[:, columns] = false[root], true[root]
+        # Rounding in p + q = 1 accumulates over many components; this takes it out and keeps both within [0, 1].
+        results /= results.sum(axis=0)
+        return results[0], results[1]
+
+
+def build_diagram(structure: Structure, field: str = "structure") -> Diagram:
+    """The diagram of a structure that has passed `check_structure`. `field` names it in a refusal."""
+    for path, node in walk(structure, field):
+        if isinstance(node, Standby):
+            raise Refusal(
+                path,
+                "A standby block depends on the order of failures, so only simulations/availability takes it. "
+                "For members that all run, use parallel or k_of_n.",
+            )
+    builder = _Builder(component_ids(structure))
+    try:
+        builder.add(modular_logic(structure))
+    except TooLarge:
+        raise Refusal(
+            field,
+            f"The decision diagram needs more than the limit of {MAX_DIAGRAM_STEPS:,} steps. Share fewer components "
+            "between distant blocks, split the model, or use simulations/availability.",
+        ) from None
+    return Diagram(tuple(builder.positions), builder.nodes, tuple(builder.parts), np.array(builder.sources))
+
+
+class _Builder:
+    def __init__(self, components: list[str]) -> None:
+        self.positions = {name: i for i, name in enumerate(components)}
+        self.nodes = Nodes(MAX_DIAGRAM_STEPS)
+        self.parts: list[Part] = []
+        self.sources: list[int] = []
+
+    def add(self, module: Module) -> int:
+        block = module.logic
+        sources = {leaf: ~self.positions[leaf] if isinstance(leaf, str) else self.add(leaf) for leaf in block.mentions}
+        is_plain = len(sources) == len(block.members) and not any(isinstance(m, Block) for m in block.members)
+        order = next(leaf_orders(block)) if is_plain else self._best_order(block)
+        variables = range(len(self.sources), len(self.sources) + len(order))
+        self.sources += [sources[leaf] for leaf in reversed(order)]
+        root = _Logic(self.nodes, order, variables.start).failure(block)
+        self.parts.append(Part(root, variables, is_plain and isinstance(block, Vote)))
+        return root
+
+    def _best_order(self, block: Vote | Mesh) -> list[Leaf]:
+        """The order that needs the fewest steps, or, if all run out of a trial's steps, that gets furthest."""
+        orders = list(leaf_orders(block))
+        scores = [(0, 0)]
+        for steps in _TRIAL_STEPS if len(orders) > 1 else ():
+            scores = []
+            for order in orders:
+                logic = _Logic(Nodes(steps), order, 0)
+                try:
+                    logic.failure(block)
+                    scores.append((1, logic.nodes.steps_left))
+                except TooLarge:
+                    scores.append((0, logic.members_done))
+                self.nodes.spend(steps - max(logic.nodes.steps_left, 0))
+            if max(scores)[0]:
+                break
+        return orders[scores.index(max(scores))]
+
+
+class _Logic:
+    """Turns a module's logic into nodes, with the first leaf of `order` at the root."""
+
+    def __init__(self, nodes: Nodes, order: list[Leaf], first_variable: int) -> None:
+        self.nodes = nodes
+        self.members_done = 0
+        self._order, self._first_variable = order, first_variable
+
+    @cached_property
+    def _leaves(self) -> dict[Leaf, int]:
+        made = self.nodes.make(self._first_variable + np.arange(len(self._order)), FALSE, TRUE)
+        return dict(zip(reversed(self._order), made.tolist(), strict=True))
+
+    def failure(self, logic: Logic) -> int:
+        if not isinstance(logic, Block):
+            return self._leaves[logic]
+        failed = [self.failure(member) for member in logic.members]
+        if isinstance(logic, Mesh):
+            return mesh_failure(self.nodes, logic, mesh_order(logic), failed)
+        # Taking the deepest members first puts each new one above what is built, where it costs only its own size.
+        members = np.array(failed)
+        return self._at_least(logic.failures, members[np.argsort(self.nodes.rows[members, 0], kind="stable")])
+
+    def _at_least(self, needed: int, members: Ints) -> int:
+        reached = np.full(needed + 1, FALSE)  # reached[j]: at least j of the members so far have failed.
+        reached[0] = TRUE
+        for count, member in enumerate(members, start=1):
+            low, high = max(1, needed - len(members) + count), min(needed, count)
+            reached[low : high + 1] = self.nodes.choose(member, reached[low - 1 : high], reached[low : high + 1])
+            self.members_done += 1
+        return int(reached[needed])

@@ -1,0 +1,68 @@
+"""Probabilities of diagrams. Only sums and products of non-negative numbers occur, so nothing cancels."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats, Ints
+from wearout.analysis.compiler import compiled
+from wearout.analysis.system.nodes import FALSE, HIGH, LOW, TRUE, VARIABLE, Nodes
+
+NEGLIGIBLE = 1e-305  # Taken as 0: arithmetic on subnormal numbers is a hundred times slower.
+_LANES = 8
+_MAX_VALUES = 2**22
+
+
+@dataclass(frozen=True)
+class Forest:
+    """Some diagrams, copied from the store and renumbered so that one pass from first to last evaluates them."""
+
+    low: Ints
+    high: Ints
+    starts: Ints  # The nodes of variable v are starts[v]:starts[v + 1].
+    sources: Ints  # For each variable, the root of its module, or ~(its component's position).
+    numbers: Ints  # For each node of the store, its number here.
+
+    @classmethod
+    def of(cls, nodes: Nodes, roots: Ints, sources: Ints) -> "Forest":
+        kept = nodes.below(np.concatenate([roots, sources[sources >= 0]]))
+        numbers = np.zeros(len(nodes.rows), dtype=np.int64)
+        numbers[kept] = np.arange(len(kept))
+        rows = nodes.rows[kept]
+        starts = np.searchsorted(rows[:, VARIABLE], np.arange(len(sources) + 1))
+        sources = np.where(sources >= 0, numbers[np.maximum(sources, 0)], sources)
+        return cls(numbers[rows[:, LOW]], numbers[rows[:, HIGH]], starts, sources, numbers)
+
+    def evaluate(self, working: Floats, failed: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
+        """For a few columns of the components' probabilities at a time: those columns, P(false) and P(true) of
+        every node. The arrays are overwritten by the next few."""
+        lanes = max(1, min(_LANES, working.shape[1], _MAX_VALUES // len(self.low)))
+        values = np.empty((len(self.low), 2 * lanes))
+        for first in range(0, working.shape[1], lanes):
+            count = min(lanes, working.shape[1] - first)
+            columns = slice(first, first + count)
+            chances = np.zeros((len(working), 2 * lanes))
+            chances[:, :count], chances[:, lanes : lanes + count] = working[:, columns], failed[:, columns]
+            _sweep(self.low, self.high, self.starts, self.sources, chances, values)
+            yield columns, values[:, :count], values[:, lanes : lanes + count]
+
+
+@compiled()
+def _sweep(low: Ints, high: Ints, starts: Ints, sources: Ints, chances: Floats, values: Floats) -> None:
+    """P(node) = p P(low) + q P(high). The first half of each row is for "false" and the second for "true"."""
+    lanes = values.shape[1] // 2
+    for i in range(lanes):
+        values[FALSE, i] = values[TRUE, lanes + i] = 1.0
+        values[TRUE, i] = values[FALSE, lanes + i] = 0.0
+    p, q = np.empty(2 * lanes), np.empty(2 * lanes)
+    for variable in range(len(sources)):
+        source = values[sources[variable]] if sources[variable] >= 0 else chances[~sources[variable]]
+        for i in range(lanes):
+            p[i] = p[lanes + i] = source[i]
+            q[i] = q[lanes + i] = source[lanes + i]
+        for node in range(starts[variable], starts[variable + 1]):
+            if_working, if_failed = low[node], high[node]
+            for i in range(2 * lanes):
+                value = p[i] * values[if_working, i] + q[i] * values[if_failed, i]
+                values[node, i] = value if value > NEGLIGIBLE else 0.0

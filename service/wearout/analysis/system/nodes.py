@@ -1,0 +1,216 @@
+"""A store of shared decision-diagram nodes, with the two operations that build diagrams from others.
+
+A node is a row (variable, low, high). Variables with higher numbers lie nearer the root. In a binary decision
+diagram, `high` is followed when the variable has failed. In a zero-suppressed one, which stands for a family of
+sets, `high` leads to the sets that hold the variable.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from wearout.analysis.arrays import Bools, Ints
+from wearout.analysis.compiler import compiled
+
+Table: TypeAlias = NDArray[np.int32]
+
+FALSE, TRUE = 0, 1  # As families: no set at all, and the empty set alone.
+VARIABLE, LOW, HIGH = 0, 1, 2
+
+_UNKNOWN = -1
+_DIFFERENCE = -1  # As the third operand, asks for the first family without the sets of the second.
+_COUNT, _STEPS_LEFT = 0, 1
+_FIRST_CAPACITY = 2**10
+
+
+class TooLarge(Exception):
+    """The work allowed has been used up."""
+
+
+class Nodes:
+    """Operations take and return arrays of node numbers. Each step makes at most one node, so steps bound memory."""
+
+    def __init__(self, steps: int) -> None:
+        self._rows: Table = np.array([[-1, FALSE, FALSE], [-1, TRUE, TRUE]], dtype=np.int32)
+        self._counters = np.array([2, steps], dtype=np.int64)
+        self._variables = 0
+        self._resize(_FIRST_CAPACITY)
+
+    @property
+    def rows(self) -> Table:
+        return self._rows[: self._counters[_COUNT]]
+
+    @property
+    def steps_left(self) -> int:
+        return int(self._counters[_STEPS_LEFT])
+
+    def allow(self, steps: int) -> None:
+        self._counters[_STEPS_LEFT] = steps
+
+    def spend(self, steps: int) -> None:
+        self._counters[_STEPS_LEFT] -= steps
+        if self.steps_left < 0:
+            raise TooLarge
+
+    def make(self, variable: ArrayLike, low: ArrayLike, high: ArrayLike) -> Ints:
+        """The nodes with these rows, as they are: the caller leaves out those that its kind of diagram omits."""
+        wanted = _operands(variable, low, high)
+        self.spend(len(wanted))
+        self._variables = max(self._variables, int(wanted[:, VARIABLE].max(initial=0)) + 1)
+        while self._counters[_COUNT] + len(wanted) > len(self._rows):
+            self._resize(4 * len(self._rows))
+        return _make_all(self._rows, self._slots, self._counters, wanted)
+
+    def choose(self, condition: ArrayLike, then: ArrayLike, otherwise: ArrayLike) -> Ints:
+        """If-then-else of binary decision diagrams."""
+        operands = _operands(condition, then, otherwise)
+        results = np.empty(len(operands), dtype=np.int64)
+        stack = np.empty((self._variables + 2, 5), dtype=np.int64)
+        done = 0
+        while True:
+            done += _apply_all(
+                self._rows, self._slots, self._memo, self._counters, stack, operands[done:], results[done:]
+            )
+            if done == len(operands):
+                return results
+            if self.steps_left <= 0:
+                raise TooLarge
+            self._resize(4 * len(self._rows))
+
+    def without(self, family: Ints, removed: Ints) -> Ints:
+        """The difference of zero-suppressed diagrams."""
+        return self.choose(family, removed, _DIFFERENCE)
+
+    def below(self, roots: Ints) -> Ints:
+        """Both terminals, then the nodes that the roots lead to, ordered by variable and so children first."""
+        found = np.flatnonzero(_mark(self.rows, roots))
+        return found[np.argsort(self._rows[found, VARIABLE], kind="stable")]
+
+    def _resize(self, capacity: int) -> None:
+        rows = np.empty((capacity, 3), dtype=np.int32)
+        rows[: len(self.rows)] = self.rows
+        self._rows = rows
+        self._slots: Table = np.zeros(2 * capacity, dtype=np.int32)
+        self._memo: Table = np.zeros((capacity, 4), dtype=np.int32)
+        _index(self.rows, self._slots)
+
+
+def _operands(first: ArrayLike, second: ArrayLike, third: ArrayLike) -> Ints:
+    operands = np.empty((np.broadcast(first, second, third).size, 3), dtype=np.int64)
+    operands[:, 0], operands[:, 1], operands[:, 2] = first, second, third
+    return operands
+
+
+@compiled(inline="always")
+def _hash(a: int, b: int, c: int, size: int) -> int:
+    mixed = (a * 0x2545F4914F6CDD1D + b * 0x5851F42D4C957F2D + c) * 0x27BB2EE687B0B0FD
+    return (mixed >> 32) & (size - 1)
+
+
+@compiled()
+def _index(rows: Table, slots: Table) -> None:
+    for node in range(2, len(rows)):
+        slot = _hash(rows[node, VARIABLE], rows[node, LOW], rows[node, HIGH], len(slots))
+        while slots[slot]:
+            slot = (slot + 1) & (len(slots) - 1)
+        slots[slot] = node
+
+
+@compiled()
+def _make(rows: Table, slots: Table, counters: Ints, variable: int, low: int, high: int) -> int:
+    slot = _hash(variable, low, high, len(slots))
+    while slots[slot]:
+        node: int = slots[slot]
+        if rows[node, VARIABLE] == variable and rows[node, LOW] == low and rows[node, HIGH] == high:
+            return node
+        slot = (slot + 1) & (len(slots) - 1)
+    node = slots[slot] = counters[_COUNT]
+    counters[_COUNT] += 1
+    rows[node, VARIABLE], rows[node, LOW], rows[node, HIGH] = variable, low, high
+    return node
+
+
+@compiled()
+def _make_all(rows: Table, slots: Table, counters: Ints, wanted: Ints) -> Ints:
+    made = np.empty(len(wanted), dtype=np.int64)
+    for i in range(len(wanted)):
+        made[i] = _make(rows, slots, counters, wanted[i, VARIABLE], wanted[i, LOW], wanted[i, HIGH])
+    return made
+
+
+@compiled(inline="always")
+def _known(memo: Table, f: int, g: int, h: int) -> int:
+    """The result if it is plain from the operands or is remembered."""
+    if h == _DIFFERENCE:
+        if f in (FALSE, g):
+            return FALSE
+        if g == FALSE:
+            return f
+    elif f == FALSE:
+        return h
+    elif f == TRUE or g == h:
+        return g
+    elif (g == TRUE or g == f) and (h == FALSE or h == f):
+        return f
+    slot = _hash(f, g, h, len(memo))
+    result: int = memo[slot, 3]
+    return result if memo[slot, 0] == f and memo[slot, 1] == g and memo[slot, 2] == h else _UNKNOWN
+
+
+@compiled(inline="always")
+def _branch(rows: Table, node: int, variable: int, side: int, is_family: bool) -> int:
+    if rows[node, VARIABLE] == variable:
+        child: int = rows[node, side]
+        return child
+    return FALSE if is_family and side == HIGH else node
+
+
+@compiled()
+def _apply_all(
+    rows: Table, slots: Table, memo: Table, counters: Ints, stack: Ints, operands: Ints, results: Ints
+) -> int:
+    """Shannon expansion of each row of operands. Returns how many were done before room or steps ran out.
+
+    A frame of the stack holds three operands, their top variable and, once it is known, the low result.
+    """
+    for i in range(len(operands)):
+        f, g, h = operands[i, 0], operands[i, 1], operands[i, 2]
+        is_family, depth = h == _DIFFERENCE, -1
+        while True:
+            result = _known(memo, f, g, h)
+            while result != _UNKNOWN and depth >= 0 and stack[depth, 4] != _UNKNOWN:
+                if counters[_COUNT] == len(rows) or counters[_STEPS_LEFT] <= 0:
+                    return i
+                counters[_STEPS_LEFT] -= 1
+                f, g, h, top, low = stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 3], stack[depth, 4]
+                is_omitted = result == (FALSE if is_family else low)
+                result = low if is_omitted else _make(rows, slots, counters, top, low, result)
+                slot = _hash(f, g, h, len(memo))
+                memo[slot, 0], memo[slot, 1], memo[slot, 2], memo[slot, 3] = f, g, h, result
+                depth -= 1
+            if result == _UNKNOWN:
+                depth += 1
+                stack[depth, 0], stack[depth, 1], stack[depth, 2] = f, g, h
+                stack[depth, 3] = max(rows[f, VARIABLE], rows[g, VARIABLE], rows[max(h, FALSE), VARIABLE])
+            elif depth < 0:
+                break
+            stack[depth, 4] = result
+            top, side = stack[depth, 3], LOW if result == _UNKNOWN else HIGH
+            f = _branch(rows, stack[depth, 0], top, side, is_family)
+            g = _branch(rows, stack[depth, 1], top, side, is_family)
+            h = _DIFFERENCE if is_family else _branch(rows, stack[depth, 2], top, side, is_family)
+        results[i] = result
+    return len(operands)
+
+
+@compiled()
+def _mark(rows: Table, roots: Ints) -> Bools:
+    marked = np.zeros(len(rows), dtype=np.bool_)
+    marked[FALSE] = marked[TRUE] = True
+    for root in roots:
+        marked[root] = True
+    for node in range(len(rows) - 1, TRUE, -1):
+        if marked[node]:
+            marked[rows[node, LOW]] = marked[rows[node, HIGH]] = True
+    return marked

@@ -1,0 +1,125 @@
+"""The order in which variables are decided. A diagram is small when little must be remembered at each step."""
+
+import heapq
+from collections.abc import Iterator
+
+from wearout.analysis.system.logic import Block, Leaf, Logic, Mesh, mentions
+
+Graph = list[set[int]]
+
+_BROAD_BLOCK = 8  # A block with more members says little about which of them belong together.
+
+
+def mesh_order(mesh: Mesh) -> list[int]:
+    """The positions of the members, in an order that keeps few undecided ones next to the decided ones."""
+    graph: Graph = [set() for _ in mesh.members]
+    for tail, head in mesh.edges:
+        if max(tail, head) < len(graph):
+            graph[tail].add(head)
+            graph[head].add(tail)
+    entries = sorted(head for tail, head in mesh.edges if tail == len(graph))
+    ends = _far_ends(graph)
+    orders = [_breadth_first(graph, entries), [v for end in ends for v in _breadth_first(graph, [end])]]
+    return min([*orders, _greedy(graph, ends)], key=lambda order: _cost(graph, order))
+
+
+def leaf_orders(block: Block) -> Iterator[list[Leaf]]:
+    """Different orders worth trying for a module's variables. None is best for every structure."""
+    tried = []
+    for method in (_depth_first, _by_neighbourhood, _most_shared_first):
+        order = method(block)
+        if order not in tried:
+            tried.append(order)
+            yield order
+
+
+def _depth_first(logic: Logic) -> list[Leaf]:
+    if not isinstance(logic, Block):
+        return [logic]
+    members = [logic.members[i] for i in mesh_order(logic)] if isinstance(logic, Mesh) else logic.members
+    return list(dict.fromkeys(leaf for member in members for leaf in _depth_first(member)))
+
+
+def _most_shared_first(block: Block) -> list[Leaf]:
+    """Depth first, with what supplies much of the module, such as a common bus, decided before the rest."""
+    order = _depth_first(block)
+    usual = sorted(block.mentions.values())[len(order) // 2]
+    return sorted(order, key=lambda leaf: block.mentions[leaf] <= usual)
+
+
+def _by_neighbourhood(block: Block) -> list[Leaf]:
+    """A sweep over the graph that joins each small block to its members, wherever in the module it was written."""
+    number: dict[Logic, int] = {leaf: i for i, leaf in enumerate(mentions(block))}
+    links, blocks = [], [block]
+    for parent in blocks:
+        blocks.extend(member for member in parent.members if isinstance(member, Block))
+        members = [number.setdefault(member, len(number)) for member in parent.members]
+        if isinstance(parent, Mesh):
+            links += [(members[a], members[b]) for a, b in parent.edges if max(a, b) < len(members)]
+        elif len(members) <= _BROAD_BLOCK and parent is not block:
+            links += [(number[parent], member) for member in members]
+    graph: Graph = [set() for _ in number]
+    for a, b in links:
+        graph[a].add(b)
+        graph[b].add(a)
+    parts = list(number)
+    return [part for v in _greedy(graph, _far_ends(graph)) if not isinstance(part := parts[v], Block)]
+
+
+def _breadth_first(graph: Graph, starts: list[int]) -> list[int]:
+    order, seen = list(starts), set(starts)
+    for vertex in order:
+        fresh = sorted(graph[vertex] - seen, key=lambda v: (len(graph[v]), v))
+        seen.update(fresh)
+        order.extend(fresh)
+    return order
+
+
+def _far_ends(graph: Graph) -> list[int]:
+    """An outlying vertex of each connected part."""
+    ends: list[int] = []
+    seen: set[int] = set()
+    for vertex in range(len(graph)):
+        if vertex not in seen:
+            part = _breadth_first(graph, [vertex])
+            seen.update(part)
+            ends.append(_breadth_first(graph, part[-1:])[-1])
+    return ends
+
+
+def _greedy(graph: Graph, starts: list[int]) -> list[int]:
+    """Always take the vertex on the frontier that adds the fewest others to it; of those, the longest waiting."""
+    unseen = [len(neighbours) for neighbours in graph]
+    arrival: dict[int, int] = {}
+    taken: dict[int, None] = {}
+    queue: list[tuple[int, int, int]] = []
+
+    def meet(vertex: int) -> None:
+        arrival[vertex] = len(arrival)
+        for other in graph[vertex]:
+            unseen[other] -= 1
+        for other in (vertex, *graph[vertex]):
+            if other in arrival and other not in taken:
+                heapq.heappush(queue, (unseen[other], arrival[other], other))
+
+    for start in starts:
+        meet(start)
+        while queue:
+            vertex = heapq.heappop(queue)[-1]
+            if vertex not in taken:
+                taken[vertex] = None
+                for other in sorted(graph[vertex]):
+                    if other not in arrival:
+                        meet(other)
+    return list(taken)
+
+
+def _cost(graph: Graph, order: list[int]) -> int:
+    """The sum of 2 ^ (size of the frontier) over the steps."""
+    met: set[int] = set()
+    total = 0
+    for taken, vertex in enumerate(order, start=1):
+        met.add(vertex)
+        met |= graph[vertex]
+        total += 1 << (len(met) - taken)
+    return total
