@@ -1,0 +1,59 @@
+"""Bootstrap replicates of a group's life and costs."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.fleet.costs import Cost
+from wearout.analysis.fleet.fit import LifeFit
+from wearout.analysis.fleet.lives import Lives
+from wearout.analysis.life.weibull import weibull_estimate
+
+REPLICATES = 1_000
+_BAND = 0.2  # In ln H, whose standard deviation is 1.28: pooling within a band loses 0.2 % of its variance.
+
+
+def life_replicates(lives: Lives, fit: LifeFit, confidence: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Shapes and scales from the fractional-random-weight bootstrap.
+
+    Each life gets an exponential weight, so that no replicate loses all its failures as a resample can. Like lives
+    are pooled under one gamma weight, which bounds the work. With r failures the replicates scatter too little, so
+    they are spread by Student's t over the normal quantile and by sqrt((r + 1) / (r - 2)).
+    """
+    times, entries, counts, failed = _pooled(lives, fit)
+    shape, scale = weibull_estimate(times, entries, counts, counts * failed)
+    weights = rng.standard_gamma(counts, (REPLICATES, len(counts)))
+    shapes, scales = np.array([weibull_estimate(times, entries, row, row * failed) for row in weights]).T
+    sound = (scales > 0) & np.isfinite(scales * scale)
+    r, level = lives.failures, (1 + confidence) / 2
+    spread = math.sqrt((r + 1) / (r - 2)) * float(special.stdtrit(r - 2, level) / special.ndtri(level))
+    with np.errstate(over="ignore"):
+        return (
+            np.clip(fit.life.shape * (shapes[sound] / shape) ** spread, 0.02, 1e6),
+            np.clip(fit.life.scale * (scales[sound] / scale) ** spread, 1e-50, 1e50),
+        )
+
+
+def cost_replicates(cost: Cost, count: int, rng: np.random.Generator) -> Floats:
+    """Lognormal draws of a mean cost, with its standard error. A cost that was given does not vary."""
+    return cost.value * np.exp(cost.std_error / cost.value * rng.standard_normal(count))
+
+
+def percentile_bounds(values: Floats, confidence: float) -> tuple[float, float]:
+    """Order statistics, so that infinite values need no care."""
+    if not len(values):
+        return math.nan, math.nan
+    ordered, outside = np.sort(values), max(round((len(values) + 1) * (1 - confidence) / 2) - 1, 0)
+    return float(ordered[outside]), float(ordered[-1 - outside])
+
+
+def _pooled(lives: Lives, fit: LifeFit) -> tuple[Floats, Floats, Floats, Floats]:
+    """The mean length and entry age, count and outcome of the lives in each band of age."""
+    logs = np.log(lives.length)
+    band = np.floor(np.maximum(fit.life.shape * (logs - logs.max()), -50) / _BAND).astype(np.int64)
+    keys, row, counts = np.unique(2 * band + lives.failed, return_inverse=True, return_counts=True)
+    times = np.exp(np.bincount(row, logs) / counts)
+    entries = times * np.bincount(row, fit.entries / lives.length) / counts
+    return times, entries, counts.astype(np.float64), (keys % 2).astype(np.float64)

@@ -1,0 +1,86 @@
+"""What to know before acting on a group's plan."""
+
+import math
+
+import numpy as np
+
+from wearout.analysis.fleet.costs import Cost
+from wearout.analysis.fleet.curves import product_limit
+from wearout.analysis.fleet.events import Events
+from wearout.analysis.fleet.evidence import misfit_p_value
+from wearout.analysis.fleet.fit import LifeFit
+from wearout.analysis.fleet.lives import Lives
+from wearout.analysis.fleet.verdict import MARKED_WEAR, TREND_CONFIDENCE, Verdict, hours
+from wearout.analysis.outcomes import Caveat
+from wearout.analysis.trend import TrendTest
+
+_FEW_FAILURES = 20
+_FEW_SURVIVORS = 3
+_UNSEEN_SHARE = 0.5
+_CLOCKWORK_SHAPE = 12.0
+_MISFIT_LEVEL, _MISFIT_GAP = 0.01, 0.03
+
+
+def history_caveats(events: Events, trend: TrendTest | None) -> list[Caveat]:
+    caveats = []
+    if events.swallowed:
+        message = (
+            f"{events.swallowed:,} corrective orders were merged into work that had begun over a week before. If "
+            "orders are closed late, these were failures of their own: lower longest_repair."
+        )
+        caveats.append(Caveat("long_overlaps", message))
+    if trend is None:
+        return caveats
+    if (direction := trend.trend(TREND_CONFIDENCE)) != "none":
+        message = f"The trend is {direction}, so failures are not a renewal process and no interval is offered."
+        caveats.append(Caveat("not_a_renewal_process", message))
+    elif (direction := trend.trend(0.95)) != "none":
+        message = f"The group may be {direction} (p = {trend.p_value:.2f}). The plan assumes that it is not."
+        caveats.append(Caveat("possible_trend", message))
+    return caveats
+
+
+def fit_caveats(lives: Lives, fit: LifeFit, verdict: Verdict, interval: float) -> list[Caveat]:
+    messages = {}
+    if (gap := _misfit(lives, fit)) > _MISFIT_GAP:
+        messages["poor_fit"] = (
+            f"The Weibull misses the share failed by up to {gap:.0%}. The group may mix failure modes or parts: look "
+            "at the probability plot, and take its costs and probabilities as rough."
+        )
+    if fit.life.shape > _CLOCKWORK_SHAPE:
+        messages["regular_failures"] = "Failures come like clockwork. Check that they are not scheduled work."
+    if verdict.recommendation == "run_to_failure" and not fit.wears_out and fit.shape_upper >= MARKED_WEAR:
+        messages["wear_out_not_excluded"] = "The data are too few to rule out wear-out. Plan again as failures accrue."
+    if verdict.recommendation == "replace" and lives.failures < _FEW_FAILURES:
+        messages["few_failures"] = f"The interval rests on {lives.failures} failures only, so mind its bounds."
+    longest = float(lives.length.max())
+    if not math.isnan(interval) and (reached := int((lives.length >= interval).sum())) < _FEW_SURVIVORS:
+        messages["interval_beyond_data"] = (
+            f"Only {reached} lives reached the interval, and the longest was {hours(longest)}, so the interval rests "
+            "on the Weibull's extrapolation. Lengthen today's interval in steps."
+        )
+    if verdict.recommendation != "insufficient_data" and fit.life.survival(longest) > _UNSEEN_SHARE:
+        messages["run_to_failure_extrapolated"] = (
+            f"Most parts would outlast the longest life seen, {hours(longest)}, so the cost of running to failure is "
+            "an extrapolation, and wear-out may set in later."
+        )
+    return [Caveat(code, message) for code, message in messages.items()]
+
+
+def booked_cost_caveats(corrective: Cost | None, fit: LifeFit) -> list[Caveat]:
+    if corrective is None or corrective.source != "orders" or not fit.wears_out:
+        return []
+    message = (
+        "The cost of a failure is what the orders booked, which seldom includes lost production. A higher "
+        "corrective_cost favours earlier replacement."
+    )
+    return [Caveat("failure_cost_from_orders", message)]
+
+
+def _misfit(lives: Lives, fit: LifeFit) -> float:
+    """The greatest gap between Kaplan-Meier and the fit, or 0 if chance explains the misfit."""
+    if misfit_p_value(lives, fit.life, fit.entries) >= _MISFIT_LEVEL:
+        return 0.0
+    ages, left = product_limit(lives.length, lives.failed)
+    hazard = fit.life.cumulative_hazard(ages) - fit.life.cumulative_hazard(np.minimum(fit.entries.mean(), ages))
+    return float(np.abs(left - np.exp(-hazard)).max())

@@ -1,0 +1,46 @@
+"""What a failure and a preventive replacement cost: as the request says, or else as the orders do."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.outcomes import Caveat
+
+_FEW_COSTS = 5
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The cost of one event. From the orders, it is the mean over `events`, and has a standard error."""
+
+    value: float
+    source: Literal["group", "request", "orders"]
+    events: int = 0
+    std_error: float = 0.0
+
+
+def cost_from_orders(booked: Floats) -> Cost | None:
+    """The mean over the events whose orders net more than 0. No work is free: a 0 is a cost that nobody booked."""
+    known = booked[booked > 0]
+    if not len(known):
+        return None
+    spread = float(known.std(ddof=1)) if len(known) > 1 else 0.0
+    return Cost(float(known.mean()), "orders", len(known), spread / math.sqrt(len(known)))
+
+
+def cost_caveats(name: str, cost: Cost | None, booked: Floats) -> list[Caveat]:
+    """Why a cost taken from the orders may mislead. `name` is the option that would replace it."""
+    if cost is None or cost.source != "orders":
+        return []
+    caveats = []
+    if cost.events < max(_FEW_COSTS, len(booked) / 2):
+        message = f"{name} rests on the {cost.events:,} of {len(booked):,} events that have a cost above 0."
+        caveats.append(Caveat("few_costs", f"{message} Give {name} if it is not typical."))
+    largest = float(np.nanmax(booked)) / (cost.value * cost.events)
+    if cost.events >= _FEW_COSTS and largest > 0.5:
+        message = f"One event makes up {largest:.0%} of the costs behind {name}."
+        caveats.append(Caveat("cost_outlier", f"{message} Give {name} if it is not typical."))
+    return caveats

@@ -1,0 +1,68 @@
+"""Merging the orders of one event. An event renews a position: one group's part on one asset."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearout.analysis.arrays import Bools, Floats, Ints
+from wearout.analysis.fleet.orders import CORRECTIVE, DAY, INSTANT, OTHER, Orders
+
+_LONG_OVERLAP = 7 * DAY
+
+
+@dataclass(frozen=True)
+class Events:
+    """One group's failures and preventive replacements, ordered by asset and time.
+
+    `failed_first` is false for a failure that was reported only after preventive work had begun. `repair_time` is
+    NaN where no order has an end, and `cost` where none has a cost. `swallowed` counts the corrective orders that
+    joined an event more than a week old, only because one of its orders was still open.
+    """
+
+    asset: Ints
+    start: Floats
+    end: Floats
+    failed: Bools
+    failed_first: Bools
+    repair_time: Floats
+    cost: Floats
+    merged: int
+    swallowed: int
+
+
+def merge_orders(orders: Orders, window: float) -> Events:
+    """An order joins an event if it starts less than `window` after the event did, or no later than its work ends.
+
+    The window is counted from the event's first order, so frequent failures never chain into one.
+    """
+    orders = orders[orders.kind != OTHER]
+    orders = orders[np.lexsort((-orders.kind, orders.start, orders.asset))]
+    opens = _opens_event(orders, window)
+    firsts, event = np.flatnonzero(opens), np.cumsum(opens) - 1
+    start, corrective = orders.start[firsts], orders.kind == CORRECTIVE
+    recorded_end = np.fmax.reduceat(orders.end, firsts)
+    costed = np.logical_or.reduceat(~np.isnan(orders.cost), firsts)
+    return Events(
+        asset=orders.asset[firsts],
+        start=start,
+        end=np.fmax(start, recorded_end),
+        failed=np.logical_or.reduceat(corrective, firsts),
+        failed_first=corrective[firsts],
+        repair_time=recorded_end - start,
+        cost=np.where(costed, np.add.reduceat(np.nan_to_num(orders.cost), firsts), np.nan),
+        merged=len(orders) - len(firsts),
+        swallowed=int((corrective & (orders.start - start[event] > max(window, _LONG_OVERLAP))).sum()),
+    )
+
+
+def _opens_event(orders: Orders, window: float) -> Bools:
+    opens = []
+    current, open_until = -1, 0.0
+    finished = np.fmax(orders.start, orders.end) + INSTANT
+    for asset, start, end in zip(orders.asset.tolist(), orders.start.tolist(), finished.tolist(), strict=True):
+        is_new = asset != current or start > open_until
+        if is_new:
+            current, open_until = asset, start + window - INSTANT
+        open_until = max(open_until, end)
+        opens.append(is_new)
+    return np.array(opens, dtype=bool)

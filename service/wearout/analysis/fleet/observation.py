@@ -1,0 +1,114 @@
+"""When the fleet and each of its assets were observed, and which orders fall outside that time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats, Ints
+from wearout.analysis.fleet.orders import CORRECTIVE, DAY, OTHER, YEAR, Orders
+
+_STRAY_SHARE = 0.02  # More dates than this beyond a gap are history, not slips of the pen.
+_STRAY_GAP_RATIO = 20
+_LONG_SILENCE = 180 * DAY
+_SILENCE_CHANCE = 1e-3
+_DAYS_TO_JUDGE_SILENCE = 8
+
+
+@dataclass(frozen=True)
+class Observation:
+    """The orders that count, and where observation ends for the fleet and for each asset.
+
+    The index arrays point into the orders as they were given. `quiet_since` is the last failure, if the whole fleet
+    has been silent since then for longer than chance allows.
+    """
+
+    orders: Orders
+    since: float
+    until: float
+    asset_until: Floats
+    looks_retired: Ints
+    stray: Ints
+    late: Ints
+    after_retirement: Ints
+    unusable_ends: Ints
+    quiet_since: float | None
+
+
+def observe(
+    orders: Orders, until: float | None, retired: Floats, detect_retired: bool, longest_repair: float
+) -> Observation:
+    """Screen the orders. `retired` holds the time at which each asset left service, or NaN where none is known."""
+    duration = orders.end - orders.start
+    unusable = (duration < 0) | (duration > longest_repair)
+    orders = replace(orders, end=np.where(unusable, np.nan, orders.end))
+
+    stray = orders.start < -_last_credible(-orders.start, 10 * YEAR)
+    late = np.zeros_like(stray)
+    if until is None:
+        stray |= orders.start > _last_credible(orders.start, _LONG_SILENCE)
+        until = float(np.fmax(orders.start, orders.end)[~stray].max())
+    else:
+        late = ~stray & (orders.start > until)
+    gone = ~stray & ~late & (orders.start > retired[orders.asset])
+    kept = orders[~(stray | late | gone)]
+
+    failure_days = np.unique(kept.start[kept.kind == CORRECTIVE] // DAY) * DAY
+    silent = _silent_assets(kept, len(retired)) if detect_retired else np.full(len(retired), np.nan)
+    silent[~np.isnan(retired)] = np.nan
+    return Observation(
+        orders=kept,
+        since=float(kept.start.min(initial=until)),
+        until=until,
+        asset_until=np.fmin(np.fmin(retired, silent), until),
+        looks_retired=np.flatnonzero(silent < until),
+        stray=np.flatnonzero(stray),
+        late=np.flatnonzero(late),
+        after_retirement=np.flatnonzero(gone),
+        unusable_ends=np.flatnonzero(unusable & (orders.kind != OTHER)),
+        quiet_since=float(failure_days[-1]) if _fell_silent(failure_days, until) else None,
+    )
+
+
+def _last_credible(times: Floats, least_gap: float) -> float:
+    """The last time, leaving out a few that follow a gap far longer than those before it."""
+    ordered = np.sort(times)
+    days = np.unique(ordered // DAY) * DAY
+    gaps = np.diff(days)
+    for i in np.flatnonzero(gaps > least_gap):
+        first_beyond = int(np.searchsorted(ordered, days[i + 1]))
+        few = len(ordered) - first_beyond <= max(2, _STRAY_SHARE * len(ordered))
+        if few and i >= 3 and gaps[i] > _STRAY_GAP_RATIO * gaps[max(0, i - 100) : i].mean():
+            return float(ordered[first_beyond - 1])
+    return float(ordered[-1])
+
+
+def _silent_assets(orders: Orders, assets: int) -> Floats:
+    """The end of the last order on each asset that fell silent while the rest of the fleet went on; else NaN."""
+    last_seen = np.full(assets, np.nan)
+    renewals = orders.start[orders.kind != OTHER]
+    if not len(renewals):
+        return last_seen
+    fleet_end = float(renewals.max())
+    orders = orders[np.argsort(orders.asset, kind="stable")]
+    edges = np.searchsorted(orders.asset, np.arange(assets + 1))
+    finished = np.fmax(orders.start, orders.end)
+    for asset in np.flatnonzero(np.diff(edges) >= _DAYS_TO_JUDGE_SILENCE):
+        own = slice(edges[asset], edges[asset + 1])
+        last = finished[own].max()
+        if fleet_end - last > _LONG_SILENCE and _fell_silent(np.unique(orders.start[own] // DAY) * DAY, fleet_end):
+            last_seen[asset] = last
+    return last_seen
+
+
+def _fell_silent(days: Floats, until: float) -> bool:
+    """Whether the silence after the last of these ordered days is too long for chance.
+
+    At a constant rate, n days that span S are followed by a silence of s or more with probability
+    (S / (S + s))^(n - 1). Orders come in bursts, so the silence must also dwarf every earlier one.
+    """
+    if len(days) < _DAYS_TO_JUDGE_SILENCE:
+        return False
+    span, silence = days[-1] - days[0], until - days[-1]
+    if silence <= max(_LONG_SILENCE, 3 * np.diff(days).max()):
+        return False
+    return bool((len(days) - 1) * np.log1p(silence / span) > -np.log(_SILENCE_CHANCE))

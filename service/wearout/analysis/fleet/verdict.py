@@ -1,0 +1,97 @@
+"""The recommendation for a group, and its reason in plain words."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from wearout.analysis.fleet.costs import Cost
+from wearout.analysis.fleet.economics import LEAST_SAVING
+from wearout.analysis.fleet.fit import LifeFit
+from wearout.analysis.fleet.lives import Lives
+from wearout.analysis.trend import TrendTest
+
+LEAST_FAILURES = 5
+TREND_CONFIDENCE = 0.99  # A false alarm withholds a sound plan, and a fleet has many groups to raise one.
+MARKED_WEAR = 2.0  # A shape at which preventive replacement commonly pays.
+
+
+@dataclass(frozen=True)
+class Verdict:
+    recommendation: Literal["replace", "run_to_failure", "insufficient_data"]
+    reason: str
+    missing: tuple[str, ...] = ()
+
+
+def hours(value: float) -> str:
+    return f"{value:,.0f} running hours" if value >= 100 else f"{value:.3g} running hours"
+
+
+def obstacle(lives: Lives, like_parts: bool, trend: TrendTest | None) -> Verdict | None:
+    """Why no life should be fitted, if there is a reason."""
+    if not like_parts:
+        reason = "These orders have no group, so they concern unlike parts and share no life. Give each its group."
+        return Verdict("insufficient_data", reason, ("group",))
+    if trend is None:
+        reason = (
+            f"A fit needs at least {LEAST_FAILURES} lives that ended in a failure, and there are {lives.failures}. "
+            "The first event on each asset only starts a life. Give a longer history or more assets of this kind."
+        )
+        return Verdict("insufficient_data", reason, ("failures",))
+    direction = trend.trend(TREND_CONFIDENCE)
+    if direction == "none":
+        return None
+    change, cause = {
+        "worsening": ("more", "Repairs are not restoring these assets, or their duty has grown: look for the cause"),
+        "improving": ("less", "Early faults are being cured, or the duty or the recording has changed"),
+    }[direction]
+    reason = (
+        f"Failures come {change} often as time goes on (p = {max(trend.p_value, 1e-16):.1g}), so they are not a "
+        f"renewal process and no replacement age applies. {cause}. To plan, give orders from a stable period, or "
+        "split the group into single parts."
+    )
+    return Verdict("insufficient_data", reason, ("stable_history",))
+
+
+def decide(lives: Lives, fit: LifeFit | None, costs: tuple[Cost | None, Cost | None], interval: float) -> Verdict:
+    """`interval` is the replacement age that pays under the fit, or NaN."""
+    if fit is None:
+        reason = (
+            "The failures all came at about one age, so no life can be fitted. Work at fixed intervals is usually "
+            "preventive: check the orders' kinds."
+        )
+        return Verdict("insufficient_data", reason, ("failures",))
+    shape = f"Weibull shape {fit.life.shape:.2f}, between {fit.shape_lower:.2f} and {fit.shape_upper:.2f}"
+    preventive, corrective = costs
+    if preventive and corrective and preventive.value >= corrective.value:
+        reason = f"A planned replacement costs no less than a failure, so it cannot pay ({shape})."
+        return Verdict("run_to_failure", reason)
+    if not fit.wears_out:
+        return _without_wear_out(lives, fit, shape)
+    missing = tuple(name for name, cost in zip(("preventive_cost", "corrective_cost"), costs, strict=True) if not cost)
+    if missing:
+        reason = f"The parts wear out ({shape}), but the orders do not show every cost. Give {' and '.join(missing)}."
+        return Verdict("insufficient_data", reason, missing)
+    if math.isnan(interval):
+        reason = f"The parts wear out ({shape}), but at these costs no interval saves as much as {LEAST_SAVING:.0%}."
+        return Verdict("run_to_failure", reason)
+    return Verdict("replace", f"The parts wear out ({shape}). Replacing them after {hours(interval)} costs least.")
+
+
+def _without_wear_out(lives: Lives, fit: LifeFit, shape: str) -> Verdict:
+    if fit.shape_upper < 1:
+        reason = (
+            f"Failures are likeliest soon after the last work ({shape}), so replacing early would add to them. Look "
+            "at the quality of repairs and spares, and at repeat orders for one fault."
+        )
+        return Verdict("run_to_failure", reason)
+    if fit.shape_upper < MARKED_WEAR:
+        return Verdict("run_to_failure", f"Old parts are not shown to fail more often than new ones ({shape}).")
+    if lives.replaced.sum() > lives.failures:
+        # Advising a plant to drop its routine takes evidence too, and the routine itself hides that evidence.
+        reason = (
+            f"Most parts are replaced before they fail, and {lives.failures} failures can neither show wear-out nor "
+            f"rule it out ({shape}). Keep today's practice, or let some parts run longer to learn more."
+        )
+        return Verdict("insufficient_data", reason, ("failures",))
+    reason = f"{lives.failures} failures do not show wear-out with confidence, though more of them might ({shape})."
+    return Verdict("run_to_failure", reason)

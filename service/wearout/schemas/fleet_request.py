@@ -1,0 +1,85 @@
+"""What the fleet plan is asked: work orders or an export, and the options that both routes share."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from wearout.cmms.limits import MAX_ROWS
+from wearout.schemas.base import MAX_SEED, WHOLE, Confidence, Id, Input, Positive
+from wearout.schemas.work_orders import ExportOptions, Moment, WorkOrder
+
+MAX_GROUPS = 10_000
+MAX_POSITIONS = 250_000
+
+_Utilisation = Annotated[float, Field(ge=1e-4, le=1)]
+
+
+class FleetGroupOptions(Input):
+    """What differs for one group."""
+
+    preventive_cost: Positive | None = Field(None, description="The cost of a planned replacement in this group.")
+    corrective_cost: Positive | None = Field(None, description="The whole cost of a failure in this group.")
+    utilisation: _Utilisation | None = Field(None, description="The share of the time that this group's parts run.")
+
+
+class FleetAssetOptions(Input):
+    """What differs for one asset."""
+
+    utilisation: _Utilisation | None = Field(
+        None, description="The share of the time that this asset runs. It takes precedence over its groups'."
+    )
+    retired: Moment | None = Field(None, description="When the asset left service.")
+
+
+class FleetOptions(Input):
+    """How to plan. Everything is optional."""
+
+    preventive_cost: Positive | None = Field(
+        None, description="The cost of a planned replacement. By default, the mean booked on a group's preventive work."
+    )
+    corrective_cost: Positive | None = Field(
+        None,
+        description="The whole cost of a failure, lost production included. By default, the mean booked on a group's "
+        "failures.",
+    )
+    observed_until: Moment | None = Field(
+        None,
+        description="The moment up to which the orders are complete, and at which ages are taken. A date alone means "
+        "its first instant. By default, the last date in the orders, leaving out stray ones far beyond the rest.",
+    )
+    utilisation: _Utilisation = Field(1.0, description="Running hours per calendar hour outside repairs.")
+    groups: dict[Id, FleetGroupOptions] = Field(
+        default_factory=dict, max_length=MAX_GROUPS, description="What differs by group, under the group's name."
+    )
+    assets: dict[Id, FleetAssetOptions] = Field(
+        default_factory=dict, max_length=MAX_POSITIONS, description="What differs by asset, under the asset's name."
+    )
+    merge_window: float = Field(
+        24.0,
+        ge=0,
+        le=8760,
+        description="Orders on one asset and group that start less than this many hours after the first are one event. "
+        "So are orders that overlap.",
+    )
+    longest_repair: Positive = Field(
+        4380.0, description="An order that lasts more hours than this was left open, and its end is not used."
+    )
+    detect_retired: bool = Field(
+        True, description="Whether an asset whose orders stop long before the fleet's is taken to have left service."
+    )
+    confidence: Confidence = Field(
+        0.95, description="The level of the two-sided bounds. Above 0.95 it also raises the proof asked of wear-out."
+    )
+    seed: Annotated[int, Field(ge=0, le=MAX_SEED), WHOLE] = Field(0, description="The seed of the bootstrap.")
+
+
+class FleetPlanRequest(FleetOptions):
+    """Work orders to plan from."""
+
+    work_orders: list[WorkOrder] = Field(
+        min_length=1, max_length=MAX_ROWS, description="The orders, in any order, as `work-orders/read` returns them."
+    )
+
+
+class FleetPlanFileOptions(FleetOptions, ExportOptions):
+    """How to read the export, and how to plan from it. Everything is optional."""

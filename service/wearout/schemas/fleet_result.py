@@ -1,0 +1,164 @@
+"""The fleet plan as it is returned. Times are running hours, and cost rates are per running hour of one part."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from wearout.schemas.base import Bounds, Caveat, NumberOrNull, Output, Result
+from wearout.schemas.distributions import Weibull
+from wearout.schemas.work_orders import ExportDetected, SkippedRow
+
+MAX_LISTED_ROWS = 1_000
+WORST_ACTORS = 10
+
+_Moment = Annotated[str, Field(pattern=r"^\d{4}-\d{2}-\d{2}T\d{2}:\d{2}:\d{2}$")]
+_Date = Annotated[str, Field(pattern=r"^\d{4}-\d{2}-\d{2}$")]
+
+
+class FleetCost(Output):
+    """The cost of one event, and where it came from."""
+
+    value: float = Field(description="The cost.")
+    source: Literal["group", "request", "orders"] = Field(
+        description="The group's own option, the request's, or the mean over the group's orders."
+    )
+    events: int = Field(description="How many events with a cost above 0 the mean is over; 0 if the cost was given.")
+
+
+class FleetCurve(Output):
+    """Points of a chart, as parallel lists."""
+
+    times: list[float] = Field(description="Hours.")
+    values: list[float] = Field(description="The value at each time.")
+
+
+class FleetGroup(Output):
+    """The plan for one group of like parts."""
+
+    id: str = Field(description="The group; `all` if no order has one, and `(no group)` for the rest if some do.")
+    recommendation: Literal["replace", "run_to_failure", "insufficient_data"] = Field(description="What to do.")
+    reason: str = Field(description="Why, in plain words.")
+    missing: list[Literal["failures", "stable_history", "group", "preventive_cost", "corrective_cost"]] = Field(
+        description="What is lacking, for `insufficient_data`."
+    )
+    optimal_interval: NumberOrNull = Field(description="The age at which to replace. Null unless `replace`.")
+    optimal_interval_lower: NumberOrNull = Field(description="Its lower bootstrap bound.")
+    optimal_interval_upper: NumberOrNull = Field(
+        description="Its upper bootstrap bound; null where running to failure lies within the bounds."
+    )
+    reliability_at_interval: NumberOrNull = Field(description="The share of parts that reach the interval.")
+    current_interval: NumberOrNull = Field(
+        description="The age by which today's practice replaces half the parts that last. Null if it does not."
+    )
+    yearly_saving_against_run_to_failure: NumberOrNull = Field(
+        description="What the recommendation saves the group in a year, against running to failure."
+    )
+    yearly_saving_lower: NumberOrNull = Field(description="That saving's lower bootstrap bound.")
+    yearly_saving_upper: NumberOrNull = Field(description="That saving's upper bootstrap bound.")
+    yearly_saving_against_practice: NumberOrNull = Field(
+        description="What it saves in a year against the preventive practice seen in the orders."
+    )
+    cost_rate: NumberOrNull = Field(description="The long-run cost of the recommendation, per running hour of a part.")
+    run_to_failure_cost_rate: NumberOrNull = Field(description="The same when every part runs to failure.")
+    practice_cost_rate: NumberOrNull = Field(
+        description="The same when parts are replaced at the ages seen in the orders, under the fitted life."
+    )
+    preventive_cost: FleetCost | None = Field(description="The cost of a planned replacement. Null if unknown.")
+    corrective_cost: FleetCost | None = Field(description="The cost of a failure. Null if unknown.")
+    distribution: Weibull | None = Field(
+        description="The fitted life, to paste into any other request. Null if the lives give none."
+    )
+    shape_lower: NumberOrNull = Field(description="The lower likelihood-ratio bound on the Weibull shape.")
+    shape_upper: NumberOrNull = Field(description="The upper likelihood-ratio bound on the Weibull shape.")
+    wear_out: bool | None = Field(description="Whether wear-out is shown with confidence. Null without a fit.")
+    trend: Literal["worsening", "improving", "none"] | None = Field(
+        description="Whether lives change with the date, at the 1 % level. Null with too few failures to test."
+    )
+    trend_p_value: NumberOrNull = Field(description="The trend test's two-sided p-value.")
+    failures: int = Field(description="Lives that ended in a failure. A position's first event ends no life.")
+    suspensions: int = Field(description="Lives that ended in a preventive replacement or at the end of observation.")
+    preventive_replacements: int = Field(description="The suspensions that were preventive replacements.")
+    assets_in_service: int = Field(description="The assets with an order in this group that are not retired.")
+    running_time: float = Field(description="The sum of all lives.")
+    yearly_running_time: float = Field(description="The hours that the assets in service run in a year, together.")
+    mtbf: NumberOrNull = Field(description="`running_time` over `failures`.")
+    mttr: NumberOrNull = Field(description="The mean calendar hours from a failure's start to its end, where known.")
+    cost_curve: FleetCurve | None = Field(description="The cost rate by replacement age, given a fit and both costs.")
+    probability_plot: FleetCurve | None = Field(description="The share failed by age, from Kaplan-Meier, given a fit.")
+    failure_history: FleetCurve | None = Field(
+        description="The group's failures so far, by calendar hours since `observed_from`, where there is a trend."
+    )
+    warnings: list[Caveat] = Field(description="What to know before acting on this group's plan.")
+
+
+class FleetAsset(Output):
+    """One group's part on one asset."""
+
+    rank: int = Field(description="1 is the likeliest to fail. Those without a probability come last.")
+    asset: str = Field(description="The asset.")
+    group: str = Field(description="The group.")
+    in_service: bool = Field(description="False for an asset that is retired, or looks it.")
+    last_renewal: _Moment | None = Field(description="When its last failure or preventive replacement ended.")
+    age: NumberOrNull = Field(description="Running hours since then, at `observed_until`.")
+    due_date: _Date | None = Field(description="When it reaches, or reached, the group's interval.")
+    overdue: bool = Field(description="Whether it is past the group's interval.")
+    failure_probability_30_days: NumberOrNull = Field(
+        description="The probability of a failure in the 30 days after `observed_until`, if it is not replaced."
+    )
+    probability_basis: Literal["fitted_life", "fitted_life_and_record", "recent_rate"] | None = Field(
+        description="The group's life; that life scaled to this asset's record, where assets differ; or, where there "
+        "is no one life, the last year's failure rate."
+    )
+    failures: int = Field(description="All its failures, the first included.")
+    mtbf: NumberOrNull = Field(description="Running time since its first event, over the failures in that time.")
+    mttr: NumberOrNull = Field(description="The mean calendar hours from a failure's start to its end, where known.")
+
+
+class FleetWorstActor(Output):
+    """An asset's failures over all its groups."""
+
+    asset: str = Field(description="The asset.")
+    in_service: bool = Field(description="False for an asset that is retired, or looks it.")
+    failures: int = Field(description="Its failures.")
+    share_of_failures: float = Field(description="Its share of the fleet's failures.")
+    worst_group: str = Field(description="The group in which it failed most often.")
+    repair_time: NumberOrNull = Field(description="The calendar hours of the repairs whose end is known.")
+    cost: NumberOrNull = Field(description="What was booked on its failures.")
+
+
+class FleetOrderCounts(Output):
+    """What became of every order. The other counts add up to `total`."""
+
+    total: int = Field(description="The work orders given, or read from the file.")
+    failures: int = Field(description="Failure events, each counted as one order.")
+    preventive: int = Field(description="Preventive replacements, each counted as one order.")
+    merged: int = Field(description="The further orders of those events.")
+    other: int = Field(description="Orders of kind `other`, which renew nothing.")
+    after_observation: int = Field(description="Orders that start after the `observed_until` of the request.")
+    after_retirement: int = Field(description="Orders that start after their asset's `retired`.")
+    stray_dates: int = Field(description="Orders dated far from all the rest.")
+
+
+class FleetExport(Output):
+    """How the file was read."""
+
+    rows: int = Field(description="The number of data rows: work orders and skipped rows together.")
+    skipped_by_code: dict[str, int] = Field(description="How many rows were skipped for each kind of reason.")
+    skipped: list[SkippedRow] = Field(description=f"The first {MAX_LISTED_ROWS:,} skipped rows.")
+    detected: ExportDetected = Field(description="The columns and formats that were chosen.")
+
+
+class FleetPlanResult(Result):
+    """A maintenance plan. Times are running hours unless said otherwise."""
+
+    observed_from: _Moment = Field(description="The start of the first order that counts.")
+    observed_until: _Moment = Field(description="The end of observation, at which ages are taken.")
+    yearly_saving_against_run_to_failure: NumberOrNull = Field(description="The sum over the groups that have one.")
+    yearly_saving_against_practice: NumberOrNull = Field(description="The sum over the groups that have one.")
+    groups: list[FleetGroup] = Field(description="The plan for each group, in order of name.")
+    assets: list[FleetAsset] = Field(description="Each asset, once for each of its groups, by rank.")
+    worst_actors: list[FleetWorstActor] = Field(description=f"The {WORST_ACTORS} assets with the most failures.")
+    orders: FleetOrderCounts = Field(description="What became of every order.")
+    export: FleetExport | None = Field(description="How the file was read. Null for `fleet/plan`.")
+    bounds: Bounds = Field(description="The level, sidedness and method of the confidence bounds.")
+    seed: int = Field(description="The seed that reproduces the bounds.")

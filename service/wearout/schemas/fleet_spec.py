@@ -1,0 +1,226 @@
+"""From a fleet request to the compact, checked spec that its job stores."""
+
+import base64
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from datetime import datetime, timedelta
+
+import numpy as np
+from pydantic import BaseModel
+
+from wearout.analysis.arrays import Floats, Ints
+from wearout.analysis.fleet.observation import Observation, observe
+from wearout.analysis.fleet.orders import CORRECTIVE, OTHER, PREVENTIVE, Orders
+from wearout.analysis.outcomes import Refusal
+from wearout.cmms.records import Order
+from wearout.schemas.base import Caveat
+from wearout.schemas.fleet_request import (
+    MAX_GROUPS,
+    MAX_POSITIONS,
+    FleetOptions,
+    FleetPlanFileOptions,
+    FleetPlanRequest,
+)
+from wearout.schemas.fleet_result import MAX_LISTED_ROWS, FleetExport
+from wearout.schemas.work_orders import WorkOrder, read_export
+
+WHOLE_FLEET, NO_GROUP = "all", "(no group)"
+
+_EPOCH, _HOUR = datetime(1970, 1, 1), timedelta(hours=1)
+_FIRST_MOMENT, _LAST_MOMENT = np.datetime64("0001-01-01T00:00:00"), np.datetime64("9999-12-31T23:59:59")
+_KINDS = {"other": OTHER, "preventive": PREVENTIVE, "corrective": CORRECTIVE}
+_INTEGER_COLUMNS = ("asset", "group", "kind")
+
+
+class FleetSpec(BaseModel):
+    """The orders that count, as packed columns ordered by group, and what was learnt in accepting them."""
+
+    options: FleetOptions
+    assets: list[str]
+    groups: list[str]
+    columns: dict[str, str]
+    since: float
+    until: float
+    asset_until: list[float]
+    set_aside: dict[str, int]
+    export: FleetExport | None
+    warnings: list[Caveat]
+
+    def orders(self) -> Orders:
+        def unpack(name: str) -> np.ndarray:
+            return np.frombuffer(unpacked(self.columns[name]), "<i8" if name in _INTEGER_COLUMNS else "<f8")
+
+        return Orders(*(unpack(column.name) for column in fields(Orders)))
+
+
+def packed(data: bytes) -> str:
+    return base64.b64encode(zlib.compress(data, 1)).decode()
+
+
+def unpacked(text: str) -> bytes:
+    return zlib.decompress(base64.b64decode(text))
+
+
+def moments(times: Floats) -> list[str | None]:
+    """Hours since 1970 in ISO 8601, to the second. None for NaN and beyond the calendar."""
+    seconds = np.floor(times * 3600 + 1e-3)
+    known = (seconds >= _FIRST_MOMENT.astype(np.int64)) & (seconds <= _LAST_MOMENT.astype(np.int64))
+    texts = np.datetime_as_string(np.where(known, seconds, 0).astype("datetime64[s]"))
+    return [text if is_known else None for text, is_known in zip(texts.tolist(), known.tolist(), strict=True)]
+
+
+def moment(time: float) -> str:
+    return moments(np.array([time]))[0] or str(_LAST_MOMENT)
+
+
+def some_of(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def accept_orders(request: FleetPlanRequest) -> FleetSpec:
+    return _accept(request.work_orders, request, "work_orders")
+
+
+def accept_file(request: FleetPlanFileOptions) -> FleetSpec:
+    reading = read_export(request)
+    spec = _accept(reading.orders, request, "file")
+    spec.warnings[:0] = [Caveat.model_validate(warning) for warning in reading.warnings]
+    spec.export = FleetExport.model_validate(
+        {
+            "rows": reading.rows,
+            "skipped_by_code": Counter(row.code for row in reading.skipped),
+            "skipped": reading.skipped[:MAX_LISTED_ROWS],
+            "detected": reading.detected,
+        }
+    )
+    return spec
+
+
+def _accept(records: Sequence[Order | WorkOrder], options: FleetOptions, field: str) -> FleetSpec:
+    if all(record.kind == "other" for record in records):
+        advice = "name the site's type codes in kinds" if field == "file" else "give each order its kind"
+        raise Refusal(field, f"No order is corrective or preventive, so there is nothing to plan from; {advice}")
+    has_groups = any(record.group is not None for record in records if record.kind != "other")
+    assets, asset = _numbered([record.asset for record in records])
+    groups, group = _numbered([(record.group or NO_GROUP) if has_groups else WHOLE_FLEET for record in records])
+    _check_size(field, len(groups), len(np.unique(group * len(assets) + asset)))
+    _check_names("groups", options.groups, groups)
+    _check_names("assets", options.assets, assets)
+    orders = Orders(
+        asset=asset,
+        group=group,
+        kind=np.array([_KINDS[record.kind] for record in records], dtype=np.int64),
+        start=_hours(record.start for record in records),
+        end=_hours(record.end for record in records),
+        cost=np.array([record.cost for record in records], dtype=np.float64),
+    )
+    seen = _observe(orders, assets, options, field)
+    kept = seen.orders[np.argsort(seen.orders.group, kind="stable")]
+    return FleetSpec(
+        options=FleetOptions(**{name: getattr(options, name) for name in FleetOptions.model_fields}),
+        assets=assets,
+        groups=groups,
+        columns={
+            name: packed(column.astype(column.dtype.newbyteorder("<")).tobytes()) for name, column in vars(kept).items()
+        },
+        since=seen.since,
+        until=seen.until,
+        asset_until=seen.asset_until.tolist(),
+        set_aside={
+            "after_observation": len(seen.late),
+            "after_retirement": len(seen.after_retirement),
+            "stray_dates": len(seen.stray),
+        },
+        export=None,
+        warnings=[*_order_warnings(seen, records), *_fleet_warnings(seen, assets, has_groups)],
+    )
+
+
+def _numbered(names: list[str]) -> tuple[list[str], Ints]:
+    """The distinct names in order, so that the order of the rows changes nothing, and each entry's number."""
+    number = {name: i for i, name in enumerate(sorted(set(names)))}
+    return list(number), np.array([number[name] for name in names], dtype=np.int64)
+
+
+def _hours(times: Iterable[datetime | None]) -> Floats:
+    return np.fromiter((np.nan if time is None else (time - _EPOCH) / _HOUR for time in times), np.float64)
+
+
+def _check_size(field: str, groups: int, positions: int) -> None:
+    if groups > MAX_GROUPS:
+        raise Refusal(
+            field, f"The orders have {groups:,} groups, and the limit is {MAX_GROUPS:,}; a group is a kind of part"
+        )
+    if positions > MAX_POSITIONS:
+        raise Refusal(
+            field,
+            f"The orders have {positions:,} pairs of asset and group, and the limit is {MAX_POSITIONS:,}; "
+            "plan fewer groups at a time",
+        )
+
+
+def _check_names(field: str, given: Iterable[str], known: list[str]) -> None:
+    if unknown := sorted(set(given) - set(known)):
+        raise Refusal(f"{field}.{unknown[0]}", f"No order has this name; the {field} are {some_of(known, 20)}")
+
+
+def _observe(orders: Orders, assets: list[str], options: FleetOptions, field: str) -> Observation:
+    retired = _hours(options.assets[name].retired if name in options.assets else None for name in assets)
+    until = None if options.observed_until is None else (options.observed_until - _EPOCH) / _HOUR
+    seen = observe(orders, until, retired, options.detect_retired, options.longest_repair)
+    if (seen.orders.kind == OTHER).all():
+        cause = "observed_until" if len(seen.late) else "assets" if len(seen.after_retirement) else field
+        first = moment(float(orders.start[orders.kind != OTHER].min()))
+        raise Refusal(cause, f"No corrective or preventive order is within the time observed; the first is at {first}")
+    return seen
+
+
+def _order_warnings(seen: Observation, records: Sequence[Order | WorkOrder]) -> list[Caveat]:
+    def label(index: int) -> str:
+        return f"work_orders.{index}" if records[index].row is None else f"row {records[index].row}"
+
+    findings = {
+        "stray_dates": (
+            seen.stray,
+            "Orders dated far from all the rest were left out",
+            "Correct their dates or, if late ones are right, give observed_until.",
+        ),
+        "orders_after_observation": (seen.late, "Orders that start after observed_until were left out", ""),
+        "orders_after_retirement": (seen.after_retirement, "Orders on assets already retired were left out", ""),
+        "end_not_used": (
+            seen.unusable_ends,
+            "An end before its start, or more than longest_repair after it, was not used",
+            "These orders count as taking no time.",
+        ),
+    }
+    warnings = []
+    for code, (indices, what, advice) in findings.items():
+        if len(indices):
+            listed = ", ".join(label(index) for index in indices[:5].tolist()) + (", ..." if len(indices) > 5 else "")
+            warnings.append(Caveat(code=code, message=f"{what}: {len(indices):,} ({listed}). {advice}".strip()))
+    return warnings
+
+
+def _fleet_warnings(seen: Observation, assets: list[str], has_groups: bool) -> list[Caveat]:
+    messages = {}
+    if len(seen.looks_retired):
+        named = [f"{assets[i]} ({moment(seen.asset_until[i])[:10]})" for i in seen.looks_retired[:6].tolist()]
+        named += [""] * (len(seen.looks_retired) - len(named))
+        messages["assets_look_retired"] = (
+            f"The orders of {some_of(named)} stop long before the fleet's, so these assets are taken to have left "
+            "service then. If they still run, set detect_retired to false."
+        )
+    if seen.quiet_since is not None:
+        messages["quiet_end"] = (
+            f"No failure is recorded from {moment(seen.quiet_since)[:10]} to {moment(seen.until)[:10]}, and that time "
+            "counts as running without failure. If the orders are complete only up to an earlier date, give it as "
+            "observed_until."
+        )
+    if not has_groups:
+        messages["no_groups"] = (
+            "No order has a group, so all assets form one and every order counts as renewing its whole asset. For "
+            "machines of many parts, give each order the group of the part that it concerns."
+        )
+    return [Caveat(code=code, message=message) for code, message in messages.items()]
