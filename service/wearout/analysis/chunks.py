@@ -8,6 +8,7 @@ because unfinished jobs store them: their layout is a stored format.
 
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias, TypeVar
 
@@ -56,14 +57,26 @@ def split_histories(first: int, count: int, seconds_each: float) -> list[dict[st
     return [{"first": edges[i], "count": edges[i + 1] - edges[i]} for i in range(pieces)]
 
 
-def complete(work: Work[Outcome]) -> Outcome:
-    """Do the work in this thread, through JSON as a job does."""
-    merged = None
+def to_stored(value: Json) -> str:
+    return json.dumps(value, allow_nan=False, separators=(",", ":"))
+
+
+def run_and_merge(work: Work[Outcome], merged: Json | None, chunk: Json) -> Json:
+    """Run a chunk here and fold it in. Both pass through JSON, as they would on their way to and from a worker."""
+    return work.merge(merged, _as_stored(work.run(_as_stored(chunk))))
+
+
+def complete(work: Work[Outcome], report: Callable[[float], object] = lambda _: None) -> Outcome:
+    """Do the work in this thread, with the result that a job would have. `report` is told the share done."""
+    merged, done = None, 0.0
     while (step := work.split(merged)) is not None:
-        for chunk in step.chunks:
-            merged = _as_stored(work.merge(merged, _as_stored(work.run(_as_stored(chunk)))))
+        merged = _as_stored(merged)
+        for number, chunk in enumerate(step.chunks, 1):
+            merged = run_and_merge(work, merged, chunk)
+            report(done + (step.progress - done) * number / len(step.chunks))
+        done = step.progress
     return work.finish(merged)
 
 
 def _as_stored(value: Json) -> Json:
-    return json.loads(json.dumps(value, allow_nan=False))
+    return json.loads(to_stored(value))
