@@ -1,12 +1,17 @@
 """How large an export may be."""
 
 MAX_FILE_BYTES = 128 * 2**20
+MAX_MARKUP_BYTES = 32 * 2**20  # HTML and XML tables, which are slow to parse.
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_ARCHIVE_MEMBERS = 2_000
+MAX_WORKBOOK_CELLS = 10_000_000  # Rows times columns, up to the last cell in use, over the sheets that are read.
+MAX_WORKBOOK_MEMORY = 2**30
+MAX_WORKBOOK_SECONDS = 60
 MAX_ROWS = 1_100_000  # Above the 1,048,576 rows of an Excel sheet.
+MAX_LISTED_ROWS = 300_000  # Where the reply lists every row.
 MAX_COLUMNS = 1_000
-MAX_SHEET_CELLS = 10_000_000  # Rows times columns, up to the last cell in use.
-MAX_CELL_CHARACTERS = 131_072  # The csv module's own limit, which is shared by the whole process.
+MAX_CANDIDATE_COLUMNS = 50  # Those with a known header, whose values are all held in memory.
+MAX_LINE_CHARACTERS = 131_072  # The csv module's own limit on a cell, which is shared by the whole process.
 MAX_NAME_CHARACTERS = 200
 MAX_HEADER_ROW = 100
 MAX_TYPE_CODES = 200

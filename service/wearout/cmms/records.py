@@ -6,9 +6,10 @@ from datetime import datetime
 from typing import Literal
 
 from wearout.analysis.outcomes import Caveat
+from wearout.cmms.limits import MAX_ROWS
 
 Kind = Literal["corrective", "preventive", "other"]
-Format = Literal["xlsx", "xls", "csv", "sap_list", "html", "xml"]
+Format = Literal["xlsx", "xls", "xlsb", "ods", "csv", "sap_list", "html", "xml"]
 
 
 @dataclass(slots=True)
@@ -52,6 +53,8 @@ class Options:
     encoding: str | None = None
     separator: str | None = None
     header_row: int | None = None
+    exported_on: datetime | None = None
+    max_rows: int = MAX_ROWS
 
 
 @dataclass(frozen=True)

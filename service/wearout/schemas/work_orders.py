@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema
 
-from wearout.cmms.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_HEADER_ROW, MAX_ROWS, MAX_TYPE_CODES
+from wearout.cmms.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_HEADER_ROW, MAX_LISTED_ROWS, MAX_ROWS, MAX_TYPE_CODES
 from wearout.cmms.reader import read_work_orders
 from wearout.cmms.records import Format, Kind, Options, Order, Reading
 from wearout.schemas.base import LARGEST, WHOLE, Id, Input, Output, Result, UploadRequest
@@ -41,7 +41,7 @@ class WorkOrder(Input):
     model_config = ConfigDict(from_attributes=True)
 
     row: Annotated[int, Field(ge=1, le=2**31), WHOLE] | None = Field(
-        None, description="The row of the sheet, or the line of the text file, that it came from."
+        None, description="Its row in the file, as a spreadsheet numbers it."
     )
     id: Id | None = Field(None, description="The order's number.")
     asset: Id = Field(description="The equipment that was worked on.")
@@ -103,12 +103,15 @@ class ExportOptions(UploadRequest):
     header_row: Annotated[int, Field(ge=1, le=MAX_HEADER_ROW), WHOLE] | None = Field(
         None, description="The row that holds the headers, counted from 1."
     )
+    exported_on: Moment | None = Field(
+        None, description="The day of the export, by default today. Orders that start after it are skipped."
+    )
 
 
 class SkippedRow(Output):
     """A data row that is not a work order."""
 
-    row: int = Field(description="The row of the sheet, or the line of the text file.")
+    row: int = Field(description="Its row in the file, as a spreadsheet numbers it.")
     code: str = Field(description="A stable name for the kind of reason.")
     reason: str = Field(description="Why it was skipped.")
 
@@ -148,14 +151,14 @@ class WorkOrdersResult(Result):
     detected: ExportDetected = Field(description="The columns and formats that were chosen.")
 
 
-def read_export(request: ExportOptions) -> Reading:
+def read_export(request: ExportOptions, max_rows: int = MAX_ROWS) -> Reading:
     """Read the request's file. The request may be of a subclass with further options."""
     given = request.model_dump(include=set(ExportOptions.model_fields), exclude_none=True)
-    return read_work_orders(request.file, Options(**given))
+    return read_work_orders(request.file, Options(**given, max_rows=max_rows))
 
 
 def _answer(request: ExportOptions) -> WorkOrdersResult:
-    reading = read_export(request)
+    reading = read_export(request, MAX_LISTED_ROWS)
     return WorkOrdersResult.model_validate(
         {
             "method": "Exact: each data row was read as a work order or skipped with a reason",
@@ -174,8 +177,9 @@ OPERATIONS: tuple[AnyOperation, ...] = (
         tag="Work orders",
         summary="Which work orders does this export hold?",
         description=(
-            f"Reads up to {MAX_ROWS:,} rows exported from SAP PM, Maximo or another maintenance system, as XLSX, XLS, "
-            "CSV or an SAP text list. Every data row becomes a work order or is skipped with a reason, and `detected` "
+            f"Reads up to {MAX_LISTED_ROWS:,} rows exported from SAP PM, Maximo or another maintenance system, "
+            "as XLSX, XLS, CSV or an SAP text list. "
+            "Every data row becomes a work order or is skipped with a reason, and `detected` "
             "says which columns and formats were chosen. Where the file is ambiguous, the 422 names the option that "
             "settles it, and its `details` list the headers and type codes found."
         ),

@@ -1,0 +1,81 @@
+"""A grid of cells, whatever the format it came in, and what every kind of value shares."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+from wearout.analysis.outcomes import Refusal
+from wearout.cmms.limits import MAX_ROWS
+
+Cell = str | float  # A float is a workbook's number, whose decimal mark is not in doubt.
+Row = list[Cell] | list[str]
+T = TypeVar("T")
+
+DATE_LIKE = re.compile(r"(?<!\d)(\d{1,4}[./-]\w{1,3}[./-]\d{1,4}|(19|20)\d{6})(?!\d)")
+_MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "nat", "null", "(null)", "none", "-", "--", "#"})
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\x00\x1a"))
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One way to see the file as a table: a sheet, or the text cut at one separator.
+
+    `rows` starts from the top at each call and yields empty rows too. It is given the number of cells that a row
+    should have, by which a text layout tells a stray quote or bar from a meant one.
+    """
+
+    rows: Callable[[int], Iterator[Row]]
+    sheet: str | None = None
+    separator: str | None = None
+
+
+def text_of(cell: Cell) -> str:
+    """The cell as trimmed text."""
+    if not isinstance(cell, str):
+        return str(int(cell)) if cell.is_integer() else repr(cell)
+    if not (cell.isascii() and cell.isprintable()):
+        cell = " ".join(unicodedata.normalize("NFC", cell).translate(_INVISIBLE).split())
+    cell = cell.strip()
+    # ="0012" is how an export stops Excel from dropping leading zeros.
+    return cell[2:-1].strip() if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def value_of(cell: Cell) -> str:
+    """The cell as trimmed text, which is empty if the cell stands for no value."""
+    text = text_of(cell)
+    return "" if text.lower() in _MISSING or (len(text) >= 8 and not text.strip("0")) else text
+
+
+def folded(text: str) -> str:
+    """Without letter case and full-width forms."""
+    return text.lower() if text.isascii() else unicodedata.normalize("NFKC", text).casefold()
+
+
+def key_of(text: str) -> str:
+    """Without letter case, accents, spaces and punctuation."""
+    return _NOT_ALPHANUMERIC.sub("", unicodedata.normalize("NFKD", text).casefold())
+
+
+def quoted(cell: Cell) -> str:
+    """The cell for a message."""
+    text = text_of(cell)
+    return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
+
+
+def listed(names: Iterable[str], most: int = 30) -> str:
+    shown = list(names)
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")
+
+
+def each_once(parse: Callable[[Cell], T], column: list[Cell]) -> list[T]:
+    """Parse a column, each distinct value once."""
+    parsed = {cell: parse(cell) for cell in dict.fromkeys(column)}
+    return list(map(parsed.__getitem__, column))
+
+
+def too_many_rows(limit: int) -> Refusal:
+    advice = f" or send it to fleet/plan-file, which takes {MAX_ROWS:,}" if limit < MAX_ROWS else ""
+    return Refusal("file", f"The file has more than the limit of {limit:,} rows. Export fewer assets or years{advice}.")

@@ -1,0 +1,197 @@
+"""Dates and times of day, however they are spelt."""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from wearout.analysis.outcomes import Caveat, Refusal
+from wearout.cmms.cells import Cell, folded, key_of, quoted, value_of
+from wearout.cmms.vocabulary import MONTHS
+
+_EARLIEST_YEAR = 1950  # Earlier dates are placeholders, or a spreadsheet's day zero.
+_LONGEST = 60
+_EXCEL_EPOCH = datetime(1899, 12, 30)
+_SERIALS = (18_264, 73_051)  # 1950 to 2100.
+_DAY = timedelta(days=1)
+
+_CLOCK = r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
+_TIME = re.compile(rf"{_CLOCK}(?: uhr)? ?(z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?")
+_TIME_START = re.compile(r"(?:,? |t|-(?=\d\d\.\d\d\.\d\d))(?=\d{1,2}(?::\d|\.\d\d(?:\.\d\d|$)))")
+_TIME_ON_DAY_ZERO = re.compile(r"(?:1899-12-3[01]|190[04]-01-0[12])(?:[t ](.*))?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[t ](?:[01]\d|2[0-3]):\d\d(?::\d\d)?)?", re.ASCII)
+_YEAR_FIRST = re.compile(r"(\d{4})([./-])(\d\d?)\2(\d\d?)")
+_YEAR_LAST = re.compile(r"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)")
+_WEEKDAY = r"(?:[a-z]{2,10}\.?,? )?"
+_DAY_THEN_NAME = re.compile(
+    rf"{_WEEKDAY}(?P<day>\d\d?)(?:st|nd|rd|th)?[ ./-]*(?P<month>[^\W\d]+)[ .,/-]*(?P<year>\d{{4}}|\d\d)"
+)
+_NAME_THEN_DAY = re.compile(
+    rf"{_WEEKDAY}(?P<month>[^\W\d]+)[ ./-]*(?P<day>\d\d?)(?:st|nd|rd|th)?[ ,/-]+(?P<year>\d{{4}}|\d\d)"
+)
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[t ]?(\d{6})|\.0)?")
+_SERIAL = re.compile(r"[1-9]\d{4}(?:[.,]\d+)?")
+_PLACEHOLDER = re.compile(
+    r"(?:[0 ./:-]*|(?:9999|0001|1899|1900)[./-]?[01]\d.*|\d\d?[./-]\d\d?[./-](?:9999|1899|1900).*)"
+)
+
+
+def date_text(cell: Cell) -> str:
+    """The cell in lower case, or nothing if it stands for no date."""
+    text = folded(value_of(cell))
+    return "" if _PLACEHOLDER.fullmatch(text) else text
+
+
+class DateReader:
+    """Reads dates under one order of day and month, and notes the spellings that it meets."""
+
+    def __init__(self, day_first: bool) -> None:
+        self.formats: set[str] = set()
+        self.with_offset = self.without_offset = False
+        self._day_first = day_first
+        self._days: dict[str, datetime | None] = {}
+        self._times: dict[str, timedelta | None] = {}
+
+    def read(self, cell: Cell) -> datetime | None:
+        """The moment, in UTC if it has an offset, or None."""
+        text = date_text(cell)
+        if not text or len(text) > _LONGEST:
+            return None
+        try:
+            moment = self._moment(text)
+        except (ValueError, OverflowError):
+            return None
+        return moment if moment and moment.year >= _EARLIEST_YEAR else None
+
+    def _moment(self, text: str) -> datetime | None:
+        if _ISO.fullmatch(text):
+            self.formats.add("YYYY-MM-DD")
+            self.without_offset |= len(text) > 10
+            return datetime.fromisoformat(text)
+        cut = _TIME_START.search(text, 6)
+        day_text, time_text = (text[: cut.start()], text[cut.end() :]) if cut else (text, "00:00")
+        if day_text not in self._days:
+            self._days[day_text] = self._day(day_text)
+        if time_text not in self._times:
+            self._times[time_text] = self._time(time_text) if cut else timedelta()
+        day, time = self._days[day_text], self._times[time_text]
+        return None if day is None or time is None else day + time
+
+    def _time(self, text: str) -> timedelta | None:
+        match = _TIME.fullmatch(text)
+        time = _clock(*match.group(1, 2, 3, 4)) if match else None
+        if match is None or time is None:
+            return None
+        zone, sign, hours, minutes = match.group(5, 6, 7, 8)
+        self.with_offset |= bool(zone or sign)
+        self.without_offset |= not (zone or sign)
+        offset = timedelta(hours=int(hours or 0), minutes=int(minutes or 0))
+        return None if offset > timedelta(hours=14) else time + (offset if sign == "-" else -offset)
+
+    def _day(self, text: str) -> datetime | None:
+        if match := _YEAR_LAST.fullmatch(text):
+            first, mark, second, year = match.groups()
+            day, month, order = (first, second, "DD MM") if self._day_first else (second, first, "MM DD")
+            spelling = mark.join([*order.split(), "Y" * len(year)])
+            moment = datetime(_year(year), int(month), int(day))
+        elif match := _YEAR_FIRST.fullmatch(text):
+            moment, spelling = (
+                datetime(int(match[1]), int(match[3]), int(match[4])),
+                match[2].join(["YYYY", "MM", "DD"]),
+            )
+        elif (match := _COMPACT.fullmatch(text)) and (time := read_time(match[4] or "0")) is not None:
+            moment, spelling = datetime(int(match[1]), int(match[2]), int(match[3])) + time, "YYYYMMDD"
+        elif _SERIAL.fullmatch(text) and _SERIALS[0] <= (days := float(text.replace(",", "."))) < _SERIALS[1]:
+            moment, spelling = _EXCEL_EPOCH + _whole_seconds(days), "Excel serial number"
+        elif match := _DAY_THEN_NAME.fullmatch(text) or _NAME_THEN_DAY.fullmatch(text):
+            moment = datetime(_year(match["year"]), MONTHS.get(key_of(match["month"]), 0), int(match["day"]))
+            spelling = "month by name"
+        else:
+            return None
+        self.formats.add(spelling)
+        return moment
+
+
+def _year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) == 4 else year + (2000 if year < 70 else 1900)
+
+
+def _whole_seconds(days: float) -> timedelta:
+    return timedelta(seconds=round(days * 86_400))
+
+
+def _clock(hours: str, minutes: str, seconds: str | None, half: str | None = None) -> timedelta | None:
+    hour, minute, second = int(hours), int(minutes), int(seconds or 0)
+    if half and hour <= 12:
+        hour = hour % 12 + (12 if half == "p" else 0)
+    time = timedelta(seconds=3600 * hour + 60 * minute + second)
+    return time if minute < 60 and second < 60 and time <= _DAY else None
+
+
+def read_time(cell: Cell) -> timedelta | None:
+    """A time of day up to 24:00, from a clock's reading, SAP's HHMMSS or a spreadsheet's fraction of a day."""
+    text = folded(value_of(cell))
+    if len(text) > _LONGEST:
+        return None
+    if match := _TIME_ON_DAY_ZERO.fullmatch(text):  # A time cell that a spreadsheet took for a date.
+        if match[1] in (None, "00:00:00"):
+            return _DAY
+        text = match[1]
+    if cell == 1 or re.fullmatch(r"0([.,](\d|\d{3,}))?", text) or (isinstance(cell, float) and 0 < cell < 1):
+        return _whole_seconds(float(text.replace(",", ".")))
+    if match := re.fullmatch(_CLOCK, text) or re.fullmatch(r"(\d\d?)(\d\d)(\d\d)()", text):
+        return _clock(*match.groups())
+    return None
+
+
+def is_date(cell: Cell) -> bool:
+    return bool(DateReader(True).read(cell) or DateReader(False).read(cell))
+
+
+def settle_day_first(cells: Iterable[Cell], given: bool | None) -> tuple[bool | None, list[Caveat]]:
+    """Whether the day comes first, decided once for all the dates; None if no date depends on it."""
+    spelt: dict[str, tuple[int, str, int, str]] = {}
+    iso_days: set[str] = set()
+    for cell in cells:
+        if not isinstance(cell, str):
+            continue
+        if cell[4:5] == "-" and cell[:4].isdigit():
+            iso_days.add(cell[8:10])
+        elif (match := _YEAR_LAST.match(date_text(cell))) and match[0] not in spelt:
+            spelt[match[0]] = (int(match[1]), match[2], int(match[3]), match[4])
+    if not spelt:
+        return None, []
+    days = [text for text, (first, _, second, _) in spelt.items() if first > 12 >= second and is_date(text)]
+    months = [text for text, (first, _, second, _) in spelt.items() if second > 12 >= first and is_date(text)]
+    either = [text for text, (first, _, second, _) in spelt.items() if first != second and max(first, second) <= 12]
+    caveats = [_HALF_CONVERTED] if iso_days and max(iso_days) <= "12" and not either and (days or months) else []
+    if given is None:
+        return _told_by_values(spelt, days, months, either), caveats
+    if against := (months if given else days):
+        message = f"Dates such as {quoted(against[0])} contradict `day_first`. If it is wrong, other dates are misread."
+        caveats.append(Caveat("day_first_contradicted", message))
+    return given, caveats
+
+
+_HALF_CONVERTED = Caveat(
+    "dates_half_converted",
+    "Only the dates up to the 12th of a month are in ISO form or date cells. A spreadsheet set to another country may "
+    "have swapped their day and month. Check a few against the maintenance system.",
+)
+
+
+def _told_by_values(
+    spelt: dict[str, tuple[int, str, int, str]], days: list[str], months: list[str], either: list[str]
+) -> bool:
+    advice = "Set `day_first` to true if the day comes first, or to false if the month does."
+    if days and months:
+        cause = f"{quoted(days[0])} has the day first, but {quoted(months[0])} has the month first."
+    elif all(mark == "-" and len(year) == 2 and is_date(f"20{text}") for text, (_, mark, _, year) in spelt.items()):
+        cause = f"{quoted(next(iter(spelt)))} may have the year first, in which case export it with four digits."
+    elif days or months:
+        return bool(days)
+    elif doubtful := [text for text in either if "." not in text]:  # No country writes the month first with points.
+        cause = f"No date tells whether {quoted(doubtful[0])} has the day or the month first."
+    else:
+        return True
+    raise Refusal("day_first", f"{cause} {advice}")

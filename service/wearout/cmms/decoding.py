@@ -1,0 +1,97 @@
+"""From bytes to text."""
+
+import codecs
+import re
+
+from wearout.analysis.outcomes import Refusal
+
+_SAMPLE_BYTES = 2**16
+_MARKS = (  # UTF-32's mark begins with UTF-16's.
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+_NOT_CHARACTER_SETS = frozenset({"idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7", "undefined"})
+_DECLARED = re.compile(rb"""\s*<[^\0]{0,2000}?(?:charset|encoding)=["']?([\w-]{1,40})""", re.IGNORECASE)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
+# Latin-1 with what Windows puts in place of its control characters, so that every byte has a meaning.
+_WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
+    """The text, with every line ended by a line feed, and its encoding."""
+    text, encoding = _decode_as(content, encoding) if encoding else _detect(content)
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    sample = text[:_SAMPLE_BYTES]
+    if len(_CONTROL.findall(sample)) > 0.02 * len(sample) or sample.startswith(("%PDF", "{\\rtf")):
+        raise Refusal("file", "The file is neither text nor a workbook. Export the work orders as XLSX, XLS or CSV.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, encoding
+
+
+def _decode_as(content: bytes, encoding: str) -> tuple[str, str]:
+    try:
+        name = codecs.lookup(encoding).name
+        if name in _NOT_CHARACTER_SETS:
+            raise LookupError(name)
+        return content.decode(name), name
+    except UnicodeDecodeError as error:
+        message = (
+            f"The file is not valid {encoding} at byte {error.start:,}. Give the right `encoding`, or export again."
+        )
+        raise Refusal("encoding", message) from None
+    except (LookupError, ValueError):
+        raise Refusal("encoding", f"{encoding!r} is not a known encoding. Give one such as utf-8 or cp1252.") from None
+
+
+def _detect(content: bytes) -> tuple[str, str]:
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked_utf16(content)
+    if marked and marked != "utf-8":
+        return _decode_as(content, marked)
+    try:
+        return content.decode(), "utf-8"
+    except UnicodeDecodeError as error:
+        start = max(0, error.start - _SAMPLE_BYTES // 2)
+        sample = content[start : start + _SAMPLE_BYTES]
+    if marked or _is_mostly_utf8(sample):
+        return content.decode(errors="replace"), "utf-8"
+    if declared := _DECLARED.match(content):
+        try:
+            return _decode_as(content, declared[1].decode())
+        except Refusal:
+            pass  # Pages often declare an encoding that they are not in.
+    if other := _other_script(sample):
+        return content.decode(other, "replace"), other
+    return codecs.charmap_decode(content, "strict", _WESTERN)[0], "cp1252"
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """Digits and separators leave every second byte of UTF-16 zero."""
+    sample = content[:4096]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 5 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="replace")
+    invalid = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - invalid > 2 * invalid
+
+
+def _other_script(sample: bytes) -> str | None:
+    """The code page of text in which whole words are beyond ASCII. Guesses among Latin code pages are too poor."""
+    runs = [len(run) for run in _HIGH_BYTES.findall(sample)]
+    if sum(length for length in runs if length >= 3) <= sum(runs) / 2:
+        return None
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample)[:-1] or [sample])
+    best = from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best()
+    return best.encoding if best else None

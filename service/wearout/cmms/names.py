@@ -1,0 +1,55 @@
+"""The names of assets, groups and orders."""
+
+import re
+from collections import Counter
+
+from wearout.analysis.outcomes import Caveat
+from wearout.cmms.cells import Cell, folded, listed, quoted, value_of
+from wearout.cmms.limits import MAX_NAME_CHARACTERS
+
+_WITH_POINT = re.compile(r"\d+\.0")
+_ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d+")
+
+
+def read_name(cell: Cell) -> str | None:
+    name = value_of(cell)
+    return name[:-2] if name.endswith(".0") and _WITH_POINT.fullmatch(name) else name or None
+
+
+def is_sound(name: str) -> bool:
+    """Not too long, and not a number such as 1.00012E+11, whose last digits a spreadsheet has dropped."""
+    return len(name) <= MAX_NAME_CHARACTERS and not ("+" in name and _ROUNDED.fullmatch(name))
+
+
+def unified_names(column: list[Cell], role: str) -> tuple[list[str | None], list[Caveat]]:
+    """Names that differ only in letter case or leading zeros are one name, in its most frequent spelling."""
+    spellings: dict[str, str] = {}
+    names: dict[Cell, str | None] = {}
+    merged = []
+    for cell, _ in Counter(column).most_common():
+        name = names[cell] = read_name(cell)
+        if name is not None:
+            names[cell] = usual = spellings.setdefault(name.lstrip("0") if name.isdigit() else folded(name), name)
+            if usual != name:
+                merged.append(f"{quoted(name)} as {quoted(usual)}")
+    message = (
+        f"Spellings that differ only in letter case or leading zeros were read as one {role}: {listed(merged, 5)}."
+    )
+    return list(map(names.__getitem__, column)), [Caveat("names_merged", message)] if merged else []
+
+
+def with_sites(assets: list[str | None], sites: list[str | None]) -> tuple[list[str | None], list[Caveat]]:
+    """An asset number that is in use at several sites gets its site in front."""
+    pairs = {(asset, site) for asset, site in zip(assets, sites, strict=True) if asset and site}
+    counts = Counter(asset for asset, _ in pairs)
+    renamed: dict[tuple[str | None, str | None], str] = {
+        (asset, site): f"{site}/{asset}" for asset, site in pairs if counts[asset] > 1
+    }
+    if not renamed:
+        return assets, []
+    message = (
+        f"Some asset numbers occur at several sites and were kept apart, such as {quoted(min(renamed.values()))}. "
+        "If they are the same assets, set `columns.site` to false."
+    )
+    names = [renamed.get(pair, pair[0]) for pair in zip(assets, sites, strict=True)]
+    return names, [Caveat("assets_named_by_site", message)]

@@ -1,0 +1,117 @@
+"""Text as rows of cells: separated values, and SAP's lists between bars."""
+
+import csv
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from wearout.analysis.outcomes import Refusal
+from wearout.cmms.cells import DATE_LIKE, Grid, Row, too_many_rows
+from wearout.cmms.limits import MAX_HEADER_ROW, MAX_LINE_CHARACTERS
+from wearout.cmms.records import Format, Options
+
+_SEPARATORS = (",", ";", "\t", "|")
+_SEPARATOR_HINT = re.compile(r'"?sep=([,;\t|])"?[,;\t ]*\n', re.IGNORECASE)
+_BARRED_LINE = re.compile(r"^ *\|.*\|.*\| *$", re.MULTILINE)
+_RULE = re.compile(r"^ *\|?-{5}[-|+]* *$", re.MULTILINE)
+
+
+def text_grids(text: str, options: Options) -> tuple[Format, list[Grid]]:
+    """The layout, and a grid for each separator that the text may have."""
+    if text.count("\n") > options.max_rows + MAX_HEADER_ROW:
+        raise too_many_rows(options.max_rows)
+    blocks = _blocks(text)
+    top = text[:MAX_LINE_CHARACTERS]
+    if options.separator in (None, "|") and _RULE.search(top) and _BARRED_LINE.search(top):
+        return "sap_list", [Grid(partial(_list_rows, text, blocks), separator="|")]
+    hint = _SEPARATOR_HINT.match(text)
+    known = options.separator or (hint[1] if hint else None)
+    separators = [known] if known else [each for each in _SEPARATORS if each in top] or [","]
+    return "csv", [Grid(partial(_separated_rows, text, blocks, each), separator=each) for each in separators]
+
+
+def _blocks(text: str) -> list[slice]:
+    """Runs of whole lines, so that the text is never held a second time as a list of all its lines."""
+    blocks, start = [], 0
+    while len(text) - start > MAX_LINE_CHARACTERS:
+        end = text.rfind("\n", start, start + MAX_LINE_CHARACTERS)
+        if end < 0:
+            raise _too_long(text.count("\n", 0, start) + 1)
+        blocks.append(slice(start, end))
+        start = end + 1
+    return [*blocks, slice(start, None)]
+
+
+def _too_long(row: int) -> Refusal:
+    message = f"Row {row:,} is longer than the limit of {MAX_LINE_CHARACTERS:,} characters. Export without long texts."
+    return Refusal("file", message)
+
+
+def _lines(text: str, blocks: list[slice]) -> Iterator[str]:
+    for block in blocks:
+        yield from text[block].split("\n")
+
+
+def _list_rows(text: str, blocks: list[slice], width: int) -> Iterator[Row]:
+    """Lines between bars. Columns are aligned, so a bar out of line with the row above is part of a text."""
+    aligned: list[str] = []
+    for padded in _lines(text, blocks):
+        line = padded.strip()
+        cells = line.removesuffix("|").split("|")[1:] if line.startswith("|") else []
+        if len(cells) == width:
+            aligned = cells
+        elif len(cells) > width and aligned:
+            cells = _cut_like(aligned, line) or cells
+        yield [cell.strip() for cell in cells]
+
+
+def _cut_like(aligned: list[str], line: str) -> list[str] | None:
+    cells, start = [], 1
+    for cell in aligned:
+        end = start + len(cell)
+        if line[end : end + 1] != "|":
+            return None
+        cells.append(line[start:end])
+        start = end + 1
+    return cells if start == len(line) else None
+
+
+def _separated_rows(text: str, blocks: list[slice], separator: str, width: int) -> Iterator[Row]:
+    """Rows by RFC 4180, except that a quote which is never meant to close does not swallow the rows below it."""
+    lines = _lines(text, blocks)
+    returned: list[str] = []
+    dialect = csv.reader([], delimiter=separator, skipinitialspace=True).dialect
+    row = 0
+    while (line := returned.pop() if returned else next(lines, None)) is not None:
+        row += 1
+        if '"' not in line:
+            yield line.split(separator)
+            continue
+        cells = next(csv.reader([line + "\n"], dialect))
+        if not cells[-1].endswith("\n"):
+            yield cells
+            continue
+        is_whole = partial(_is_whole_row, separator=separator, width=width)
+        may_be_stray, record, size = is_whole(line), [line], len(line)
+        while (following := returned.pop() if returned else next(lines, None)) is not None:
+            record.append(following)
+            size += len(following) + 1
+            if size >= MAX_LINE_CHARACTERS:
+                raise _too_long(row)
+            if may_be_stray and is_whole(following):
+                break
+            if '"' in following and not next(csv.reader([f'"{following}\n'], dialect))[-1].endswith("\n"):
+                yield next(csv.reader([part + "\n" for part in record], dialect))
+                record = []
+                break
+        if record and not may_be_stray:
+            raise Refusal(
+                "file", f"A quote opens in row {row:,} and never closes. Close or remove it, or export again."
+            )
+        if record:
+            returned.extend(reversed(record[1:]))
+            yield cells[:-1] + cells[-1].removesuffix("\n").split(separator)
+
+
+def _is_whole_row(line: str, separator: str, width: int) -> bool:
+    return line.count(separator) >= width - 1 and DATE_LIKE.search(line) is not None

@@ -1,0 +1,92 @@
+"""Reads a workbook from standard input and writes its cells to standard output, as a process of its own.
+
+Calamine allocates a sheet's whole rectangle, and trusts the sizes in a damaged file. When such an allocation fails it
+aborts the process, which no `except` can catch, so it runs here under a memory limit and not in the service.
+"""
+
+import contextlib
+import datetime
+import io
+import itertools
+import marshal
+import sys
+from typing import Any
+
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from wearout.cmms.limits import MAX_WORKBOOK_CELLS, MAX_WORKBOOK_MEMORY
+
+_ROWS_IN_A_BLOCK = 200
+
+
+def _limit_memory() -> None:
+    if sys.platform != "win32":
+        import resource
+
+        for limit, size in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_AS, MAX_WORKBOOK_MEMORY)):
+            with contextlib.suppress(ValueError, OSError):  # A lower limit is in force, or the system has none.
+                resource.setrlimit(limit, (size, size))
+
+
+def _plain(cell: object) -> str | float:
+    if isinstance(cell, bool):
+        return "TRUE" if cell else "FALSE"
+    if isinstance(cell, int):
+        return float(cell)
+    if isinstance(cell, datetime.timedelta):
+        return cell / datetime.timedelta(days=1)
+    if isinstance(cell, datetime.datetime):  # Excel's fraction of a day can fall just short of the second.
+        return (min(cell, datetime.datetime(9999, 1, 1)) + datetime.timedelta(seconds=0.5)).isoformat(
+            timespec="seconds"
+        )
+    return str(cell)
+
+
+def _blocks(sheet: CalamineSheet) -> list[bytes]:
+    """The rows from A1 on, packed so that the reader need unpack only a few at a time."""
+    if sheet.start is None:
+        return []
+    margin: list[object] = [""] * sheet.start[1]
+    rows = (
+        margin + [cell if type(cell) in (str, float) else _plain(cell) for cell in row] for row in sheet.iter_rows()
+    )
+    blocks = []
+    while block := list(itertools.islice(rows, _ROWS_IN_A_BLOCK)):
+        blocks.append(marshal.dumps(block))
+    return blocks
+
+
+def _read(content: bytes, wanted: str | None, max_rows: int) -> dict[str, Any]:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in sheets]
+    if wanted is None:
+        chosen = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+    else:
+        chosen = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+    blocks, cells = {}, 0
+    for name in chosen:
+        sheet = book.get_sheet_by_name(name)
+        last_row, last_column = sheet.end or (-1, -1)
+        cells += (last_row + 1) * (last_column + 1)
+        if cells > MAX_WORKBOOK_CELLS or last_row >= max_rows:
+            return {"names": names, "fault": "cells" if cells > MAX_WORKBOOK_CELLS else "rows"}
+        blocks[name] = _blocks(sheet)
+    return {"names": names, "blocks": blocks}
+
+
+def main() -> None:
+    _limit_memory()
+    try:
+        answer = _read(*marshal.loads(sys.stdin.buffer.read()))
+    except PasswordError:
+        answer = {"fault": "password"}
+    except MemoryError:
+        answer = {"fault": "cells"}
+    except BaseException:  # Calamine's panics are not Exceptions.
+        answer = {"fault": "damaged"}
+    sys.stdout.buffer.write(marshal.dumps(answer))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,111 @@
+"""Workbooks as rows of cells."""
+
+import io
+import marshal
+import subprocess
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from wearout.analysis.outcomes import Refusal
+from wearout.cmms.cells import Grid, Row, too_many_rows
+from wearout.cmms.limits import (
+    MAX_ARCHIVE_MEMBERS,
+    MAX_HEADER_ROW,
+    MAX_UNPACKED_BYTES,
+    MAX_WORKBOOK_CELLS,
+    MAX_WORKBOOK_SECONDS,
+)
+from wearout.cmms.records import Detected, Format, Options
+
+_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MAIN_PARTS: dict[str, Format] = {"workbook.xml": "xlsx", "workbook.bin": "xlsb", "content.xml": "ods"}
+_FAULTS = {
+    "password": "The workbook is encrypted. Save it without a password or a sensitivity label.",
+    "damaged": "The file is damaged, cut short or not a workbook. Export it again, or save it as CSV.",
+    "cells": (
+        f"The workbook spans more than the limit of {MAX_WORKBOOK_CELLS:,} cells (rows times columns, up to the last "
+        "cell in use), or is damaged. Delete stray cells far from the table, choose one `sheet`, or save it as CSV."
+    ),
+    "time": f"The workbook takes more than the limit of {MAX_WORKBOOK_SECONDS} s to open. Save it as CSV.",
+    "unpacked": f"The workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MiB. Save it as CSV.",
+    "members": f"The workbook has more than the limit of {MAX_ARCHIVE_MEMBERS:,} parts. Save the one sheet alone.",
+    "archive": "The file is a ZIP archive but not a workbook. Unpack it and send the export itself.",
+}
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _COMPOUND_FILE))
+
+
+def workbook_grids(content: bytes, options: Options, detected: Detected) -> list[Grid]:
+    """A grid for the sheet that was asked for, or else for each visible one."""
+    detected.format = _check_archive(content) if content.startswith(_ZIP) else "xls"
+    answer = _open(content, options)
+    detected.sheets = answer.get("names", [])
+    if answer.get("fault") == "rows":
+        raise too_many_rows(options.max_rows)
+    if "fault" in answer:
+        is_encrypted = detected.format == "xls" and "EncryptedPackage".encode("utf-16-le") in content
+        raise _refusal("password" if is_encrypted else answer["fault"])
+    return [Grid(partial(_rows, blocks), sheet=name) for name, blocks in answer["blocks"].items()]
+
+
+def _refusal(fault: str) -> Refusal:
+    return Refusal("file", _FAULTS[fault])
+
+
+def _check_archive(content: bytes) -> Format:
+    if content.count(b"PK\x01\x02") > MAX_ARCHIVE_MEMBERS:  # Counted before zipfile lists them, which is slow.
+        raise _refusal("members")
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = archive.infolist()
+            if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
+                raise _refusal("unpacked")
+            names = {member.filename.replace("\\", "/").rpartition("/")[2].lower() for member in members}
+            kind = next((kind for part, kind in _MAIN_PARTS.items() if part in names), None)
+            if kind is None:
+                raise _refusal("archive")
+            for member in members:
+                _check_member(archive, member)
+    except Refusal:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, OverflowError, NotImplementedError):
+        raise _refusal("damaged") from None
+    return kind
+
+
+def _check_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
+    """Unpack it, to see that it is no larger than it says."""
+    if member.flag_bits & 1:
+        raise _refusal("password")
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise _refusal("damaged")
+    left = member.file_size
+    member.file_size = 2 * MAX_UNPACKED_BYTES  # Otherwise zipfile stops at the declared size, as calamine does not.
+    with archive.open(member) as stream:
+        while block := stream.read(2**20):
+            left -= len(block)
+            if left < 0:
+                raise _refusal("damaged")
+
+
+def _open(content: bytes, options: Options) -> dict[str, Any]:
+    request = marshal.dumps((content, options.sheet, options.max_rows + MAX_HEADER_ROW))
+    command = [sys.executable, "-P", "-m", "wearout.cmms.workbook_process"]
+    try:
+        done = subprocess.run(command, input=request, capture_output=True, timeout=MAX_WORKBOOK_SECONDS, check=False)
+    except subprocess.TimeoutExpired:
+        return {"fault": "time"}
+    if done.returncode == 1:  # Python's own failure, such as a missing module, is no fault of the file.
+        raise RuntimeError(done.stderr.decode(errors="replace"))
+    return {"fault": "cells"} if done.returncode else dict(marshal.loads(done.stdout))
+
+
+def _rows(blocks: list[bytes], _width: int) -> Iterator[Row]:
+    for block in blocks:
+        yield from marshal.loads(block)
