@@ -45,6 +45,11 @@ class Distribution(ABC):
     def mean(self) -> float:
         return float(self.restricted_mean(np.inf))
 
+    @cached_property
+    def longest(self) -> float:
+        """The time by which failure is certain. Infinite for most families."""
+        return float(self.time_at_hazard(np.inf))
+
     def survival(self, t: ArrayLike) -> Floats:
         return np.exp(-self.cumulative_hazard(t))
 
@@ -296,7 +301,11 @@ class Competing(Distribution):
     @property
     def atoms(self) -> Floats:
         times = np.unique(np.concatenate([cause.atoms for cause in self.of]))
-        return _floats(times[times <= min(cause.time_at_hazard(np.inf).item() for cause in self.of)])
+        return _floats(times[times <= self.longest])
+
+    @cached_property
+    def longest(self) -> float:
+        return min(cause.longest for cause in self.of)
 
     @_tails
     def cumulative_hazard(self, t: ArrayLike) -> Floats:

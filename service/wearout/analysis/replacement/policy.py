@@ -41,6 +41,14 @@ class Policy(ABC):
         planned, unplanned = self.rates(np.asarray(interval, dtype=np.float64))
         return self.preventive_cost * planned + self.corrective_cost * unplanned
 
+    def cost_error(self, interval: float) -> float:
+        """An estimate of the numerical error in the cost rate, where that can be more than rounding."""
+        return 0.0
+
+    def capped_cost_rate(self, times: Floats) -> Floats:
+        """The cost rate of a part that may stay out of the planned replacements."""
+        return np.fmin(self.cost_rate(times), self.rate_to_beat)
+
     @cached_property
     def run_to_failure(self) -> float:
         """The cost rate of replacing the part only when it fails."""
@@ -55,6 +63,15 @@ class Policy(ABC):
     def may_pay(self) -> bool:
         """False when it is known without a search that no interval beats running to failure."""
         return self.preventive_cost < self.corrective_cost
+
+    @cached_property
+    @unbounded
+    def wears_out(self) -> bool:
+        """Whether replacing at some age gives fewer failures per unit of time than running to failure."""
+        life = self.life
+        times = np.concatenate([life.landmarks, life.atoms]) * JUST_BEFORE
+        times = times[times > 1e-300]
+        return bool((life.cdf(times) / life.restricted_mean(times) < (1 - LEAST_SAVING) / life.mean).any())
 
     @property
     def jumps(self) -> Floats:
@@ -72,6 +89,10 @@ class Policy(ABC):
         shortest = min(self.life.mean * self._cost_ratio, times[0]) / 2
         times = with_octaves(np.append(max(shortest, 1e-300), times[times > 1e-300]))
         return np.union1d(times, times[:-1] + np.diff(times) / 2)
+
+    def worth_searching(self, times: Floats, ceiling: float) -> Floats:
+        """The run of `times` that may hold the least cost rate, if that is under `ceiling`."""
+        return times
 
     @property
     def _cost_ratio(self) -> float:

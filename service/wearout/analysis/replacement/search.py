@@ -29,7 +29,7 @@ def optimum(policy: Policy) -> Optimum:
     if policy.may_pay:
         interval = policy.closed_form() or _cheapest_turn(policy, math.inf)
         cost_rate = float(policy.cost_rate(interval)) if math.isfinite(interval) else math.inf
-        if _beats(cost_rate, policy.rate_to_beat):
+        if math.isfinite(cost_rate) and _beats(cost_rate + policy.cost_error(interval), policy.rate_to_beat):
             return Optimum(interval, cost_rate, policy.run_to_failure)
     return Optimum(math.inf, policy.run_to_failure, policy.run_to_failure)
 
@@ -40,7 +40,7 @@ def optimum_within(policy: Policy, longest: float) -> Optimum:
     return Optimum(interval, float(policy.cost_rate(interval)), policy.run_to_failure)
 
 
-def grid(policy: Policy) -> Floats:
+def _grid(policy: Policy) -> Floats:
     """The policy's knots, with both sides of every jump."""
     jumps = policy.jumps[policy.jumps > 1e-300]
     return np.unique(np.concatenate([policy.knots(), jumps, jumps * JUST_BEFORE]))
@@ -73,11 +73,13 @@ def _beats(cost_rate: float, other: float) -> bool:
 @unbounded
 def _cheapest_turn(policy: Policy, longest: float) -> float:
     """The cheapest of the local minima up to `longest`, and `longest` itself."""
-    times = grid(policy)
+    times = _grid(policy)
     limit = [longest] if math.isfinite(longest) else []
     times = np.append(times[times < longest], limit)
-    before_jumps = policy.jumps[(policy.jumps > 1e-300) & (policy.jumps <= longest)] * JUST_BEFORE
-    candidates = np.concatenate([_turns(policy, times), before_jumps, limit])
+    hopeful = policy.worth_searching(times, math.inf if limit else policy.rate_to_beat)
+    before_jumps = policy.jumps * JUST_BEFORE
+    before_jumps = before_jumps[(before_jumps > 1e-300) & (before_jumps <= hopeful.max(initial=0))]
+    candidates = np.concatenate([_turns(policy, hopeful), before_jumps, limit])
     costs = policy.cost_rate(candidates)
     least = float(np.fmin.reduce(costs, initial=math.inf))
     if policy.preventive_cost == 0:

@@ -1,0 +1,122 @@
+"""Block replacement: a part is replaced every T whatever its age, and also whenever it fails."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.quadrature import RunningIntegral
+from wearout.analysis.replacement.age import AgePolicy
+from wearout.analysis.replacement.policy import LEAST_SAVING, Policy, unbounded
+from wearout.analysis.replacement.renewal import RenewalFunction
+from wearout.analysis.replacement.search import optimum
+
+# An interval pays by the amount that m(T) falls short of T / mean, and that has settled after this many lives.
+_MEAN_LIVES, _LONG_LIVES = 12, 3
+_LONG_LIFE_HAZARD = 14.0
+_KNOTS_PER_SPAN = 384
+
+
+@dataclass(frozen=True)
+class BlockPolicy(Policy):
+    """C(T) = (Cp + Cc m(T)) / T, where m is the renewal function."""
+
+    @unbounded
+    def rates(self, interval: Floats) -> tuple[Floats, Floats]:
+        return 1 / interval, self._renewals(interval).count / interval
+
+    @unbounded
+    def slope(self, interval: Floats) -> Floats:
+        renewals = self._renewals(interval)
+        return self.corrective_cost * (interval * renewals.density - renewals.count) - self.preventive_cost
+
+    def cost_error(self, interval: float) -> float:
+        return self.corrective_cost * float(self._renewals(np.asarray(interval)).error) / interval
+
+    @cached_property
+    def may_pay(self) -> bool:
+        """No rule costs less than the best replacement age, so that must pay first."""
+        return math.isfinite(optimum(AgePolicy(self.life, self.preventive_cost, self.corrective_cost)).interval)
+
+    @cached_property
+    def jumps(self) -> Floats:
+        return self._renewals.jumps(self._horizon)
+
+    def knots(self) -> Floats:
+        steps = np.arange(1, _KNOTS_PER_SPAN + 1) / _KNOTS_PER_SPAN
+        times = super().knots()
+        waves = np.union1d(steps * (_MEAN_LIVES * self.life.mean), steps * self._horizon)
+        return np.union1d(times[times < self._horizon], waves)
+
+    @unbounded
+    def worth_searching(self, times: Floats, ceiling: float) -> Floats:
+        most = self.life.cdf(times) + self._renewals.most_later_failures(times)
+        ceiling = min(ceiling, float(((self.preventive_cost + self.corrective_cost * most) / times).min()))
+        # T * C(T) never falls, which bounds the cost rate over each whole gap between two times.
+        open_gaps = np.flatnonzero(self._least_cost_rate(times[:-1]) * (times[:-1] / times[1:]) <= ceiling)
+        return times[open_gaps[0] : open_gaps[-1] + 2] if open_gaps.size else times[:0]
+
+    @unbounded
+    def capped_cost_rate(self, times: Floats) -> Floats:
+        costs = np.full(times.shape, self.run_to_failure)
+        hopeful = self._least_cost_rate(times) < self.run_to_failure * (1 - LEAST_SAVING)
+        costs[hopeful] = super().capped_cost_rate(times[hopeful])
+        return costs
+
+    def _least_cost_rate(self, times: Floats) -> Floats:
+        """A lower bound that needs no renewal function, by Wald's identity for lives cut off at T."""
+        fewest = np.maximum(self.life.cdf(times), times / self.life.restricted_mean(times) - 1 - 1e-12)
+        return (self.preventive_cost + self.corrective_cost * fewest) / times
+
+    @cached_property
+    def _renewals(self) -> RenewalFunction:
+        return RenewalFunction(self.life)
+
+    @cached_property
+    def _horizon(self) -> float:
+        return max(_MEAN_LIVES * self.life.mean, _LONG_LIVES * float(self.life.time_at_hazard(_LONG_LIFE_HAZARD)))
+
+
+@dataclass(frozen=True)
+class ApproximateBlockPolicy(Policy):
+    """C(T) = Cp / T + Cc (T - M(T)) / (T M(T)), where M(T) is the integral of R: Dvornik and Dvornik's equation 26.
+
+    It takes the block policy's planned replacements from the age policy's total, and so undercounts failures.
+    """
+
+    @unbounded
+    def rates(self, interval: Floats) -> tuple[Floats, Floats]:
+        length = self.life.restricted_mean(interval)
+        return 1 / interval, self._time_lost(interval, length) / interval / length
+
+    @unbounded
+    def slope(self, interval: Floats) -> Floats:
+        length = self.life.restricted_mean(interval)
+        lost, stretch = self._time_lost(interval, length) / length, interval / length
+        failed, surviving = self.life.cdf(interval), self.life.survival(interval)
+        # Both are 1 - R (T / M)^2. The first keeps its digits for a short interval, the second for a long one.
+        wear = np.where(failed < 0.5, failed * stretch**2 - lost * (2 + lost), 1 - surviving * stretch * stretch)
+        return self.corrective_cost * wear - self.preventive_cost
+
+    @property
+    def may_pay(self) -> bool:
+        """The formula has a minimum even for a constant hazard, where the paper's text says to run to failure."""
+        return super().may_pay and self.wears_out
+
+    @cached_property
+    def exact(self) -> BlockPolicy:
+        """The policy that this one approximates."""
+        return BlockPolicy(self.life, self.preventive_cost, self.corrective_cost)
+
+    def _time_lost(self, interval: Floats, length: Floats) -> Floats:
+        """T - M(T), as the integral of F where the difference would cancel."""
+        lost = interval - length
+        cancels = lost < 1e-4 * interval
+        return np.where(cancels, self._cdf_integral(interval), lost) if cancels.any() else lost
+
+    @cached_property
+    def _cdf_integral(self) -> RunningIntegral:
+        end = 2 * self._landmarks[-1]
+        return RunningIntegral(self.life.cdf, np.append(self._landmarks, end))

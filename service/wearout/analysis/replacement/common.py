@@ -1,0 +1,158 @@
+"""One interval for several parts, so that they share a stop.
+
+The total is setup cost / T plus each part's cost rate at T. A part that would cost less running to failure is left
+out of the stop. T times the total never falls as T grows, so between two tried multiples a < b the total is at least
+total(a) * a / b. The search splits the gaps where that bound leaves room for a better multiple.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.outcomes import Caveat, Refusal
+from wearout.analysis.replacement import choice
+from wearout.analysis.replacement.minimal_repair import MinimalRepairPolicy
+from wearout.analysis.replacement.parts import Part, limit_work, optimising_seconds
+from wearout.analysis.replacement.policy import LEAST_SAVING, Policy
+from wearout.analysis.replacement.search import Optimum, optimum
+
+_FIRST_TRIES = 256
+_MOST_ROUNDS = 16
+_GAPS_PER_ROUND = 96
+_SPLITS = np.arange(1, 8) / 8
+_SEARCH_SECONDS, _SEARCH_FACTOR = 5e-3, 4  # The joint search's work on a part, from that of optimising it alone.
+_CURVE_MULTIPLES = np.geomspace(1 / 4, 4, 81)
+
+
+@dataclass(frozen=True)
+class Share:
+    """One part under the common interval, and under its own."""
+
+    included: bool
+    cost_rate: float
+    true_cost_rate: float
+    own: Optimum
+
+
+@dataclass(frozen=True)
+class CommonPlan:
+    """The interval is infinite when no stop pays."""
+
+    interval: float
+    cost_rate: float
+    true_cost_rate: float
+    run_to_failure_cost_rate: float
+    rate_to_beat: float
+    shares: list[Share]
+    curve_intervals: Floats
+    curve_cost_rates: Floats
+    warnings: list[Caveat]
+
+
+def plan_common_interval(parts: Sequence[Part], name: choice.PolicyName, step: float, setup_cost: float) -> CommonPlan:
+    """The multiple of `step` with the least total cost rate, if that beats having no stops."""
+    limit_work([_SEARCH_SECONDS + _SEARCH_FACTOR * optimising_seconds(part, name) for part in parts])
+    policies = [part.under(name) for part in parts]
+    own = [_own_optimum(policy, index, setup_cost) for index, policy in enumerate(policies)]
+    paying = [(policy, best) for policy, best in zip(policies, own, strict=True) if math.isfinite(best.interval)]
+    left_out = sum(best.cost_rate for best in own if math.isinf(best.interval))
+
+    def total(multiples: Floats) -> Floats:
+        times = multiples * step
+        return sum((policy.capped_cost_rate(times) for policy, _ in paying), setup_cost / times)
+
+    multiple, least = _best_multiple(total, _first_tries(paying, step, setup_cost)) if paying else (1.0, math.inf)
+    without_stops = sum(policy.rate_to_beat for policy, _ in paying)
+    interval = multiple * step if least < without_stops * (1 - LEAST_SAVING) else math.inf
+    shares = [_share(policy, best, interval) for policy, best in zip(policies, own, strict=True)]
+    cost_rate = setup_cost / interval + sum(share.cost_rate for share in shares)
+    true = setup_cost / interval + sum(share.true_cost_rate for share in shares)
+    centre = multiple if math.isfinite(interval) else max(policy.life.mean for policy in policies) / step
+    drawn = np.union1d(np.ceil(max(centre, 2) * _CURVE_MULTIPLES), [math.ceil(centre)])
+    run_to_failure = sum(policy.run_to_failure for policy in policies)
+    curve = drawn * step, total(drawn) + left_out
+    plan = CommonPlan(interval, cost_rate, true, run_to_failure, without_stops + left_out, shares, *curve, [])
+    return replace(plan, warnings=_caveats(plan, policies, name, step, setup_cost))
+
+
+def _own_optimum(policy: Policy, index: int, setup_cost: float) -> Optimum:
+    try:
+        return optimum(policy)
+    except Refusal as refusal:
+        if not setup_cost:
+            raise Refusal(f"parts.{index}.{refusal.field}", refusal.message) from None
+    # The part is free to replace during a stop. Alone it would be replaced ever more often, and this is the limit.
+    return Optimum(0.0, float(policy.cost_rate(policy.knots()[0])), policy.run_to_failure)
+
+
+def _first_tries(paying: list[tuple[Policy, Optimum]], step: float, setup_cost: float) -> Floats:
+    own = np.array([best.interval for _, best in paying]) / step
+    last = max(_longest_useful(policy, best, setup_cost) for policy, best in paying) / step
+    spread = np.geomspace(max(own.min() / 4, 1.0), last + 2, _FIRST_TRIES)
+    return np.unique(np.maximum(np.floor(np.concatenate([[1.0], spread, own, own + 1])), 1.0))
+
+
+def _longest_useful(policy: Policy, own: Optimum, setup_cost: float) -> float:
+    if not isinstance(policy, MinimalRepairPolicy):
+        return float(policy.knots()[-1])
+    # Its knots reach far beyond any life, and a part never waits longer than if it paid for the stop alone.
+    alone = optimum(replace(policy, preventive_cost=policy.preventive_cost + setup_cost)).interval
+    return 2 * max(own.interval, alone if math.isfinite(alone) else float(policy.life.time_at_hazard(7.0)))
+
+
+def _best_multiple(total: Callable[[Floats], Floats], tried: Floats) -> tuple[float, float]:
+    costs = total(tried)
+    for _ in range(_MOST_ROUNDS):
+        best, widths = int(np.argmin(costs)), np.diff(tried)
+        bounds = costs[:-1] * (tried[:-1] / tried[1:])
+        bounds[max(best - 1, 0) : best + 1] = -np.inf
+        gaps = np.flatnonzero((widths > np.maximum(1, 1e-12 * tried[1:])) & (bounds < costs[best]))
+        if not gaps.size:
+            break
+        gaps = gaps[np.argsort(bounds[gaps])[:_GAPS_PER_ROUND]]
+        fresh = np.setdiff1d(np.floor(tried[gaps, None] + widths[gaps, None] * _SPLITS), tried)
+        places = np.searchsorted(tried, fresh)
+        tried, costs = np.insert(tried, places, fresh), np.insert(costs, places, total(fresh))
+    best = int(np.argmin(costs))
+    return float(tried[best]), float(costs[best])
+
+
+def _share(policy: Policy, own: Optimum, interval: float) -> Share:
+    if math.isinf(own.interval):
+        return Share(False, own.cost_rate, own.cost_rate, own)
+    cost_rate = float(policy.capped_cost_rate(np.array([interval]))[0]) if math.isfinite(interval) else math.inf
+    if cost_rate >= policy.rate_to_beat * (1 - LEAST_SAVING):
+        return Share(False, policy.rate_to_beat, policy.rate_to_beat, own)
+    return Share(True, cost_rate, choice.true_cost_rate(policy, interval, cost_rate), own)
+
+
+def _caveats(
+    plan: CommonPlan, policies: list[Policy], name: choice.PolicyName, step: float, setup_cost: float
+) -> list[Caveat]:
+    pairs = list(zip(policies, plan.shares, strict=True))
+    included = [(policy, share) for policy, share in pairs if share.included]
+    found = [caveat for policy, share in pairs for caveat in choice.comparison_caveats(policy, share.cost_rate)]
+    for policy, share in included:
+        found += choice.inexact(choice.actual(policy), plan.interval, share.true_cost_rate)
+    if included:
+        found += choice.cost_caveats(
+            name == "block_approximate", plan.cost_rate, plan.true_cost_rate, plan.rate_to_beat
+        )
+    if 0 < len(included) < len(pairs):
+        message = (
+            f"{len(pairs) - len(included)} of the parts cost less running to failure and are left out of the stop."
+        )
+        found.append(Caveat("parts_run_to_failure", message))
+    if name == "age" and setup_cost and len(included) > 1:
+        message = (
+            "Under the age policy a failure restarts that part's clock, so the parts drift apart and stop sharing the "
+            "setup cost. The block policy keeps them together."
+        )
+        found.append(Caveat("ages_drift_apart", message))
+    if not step < plan.interval < math.inf and any(0 < share.own.interval < step for share in plan.shares):
+        message = "The step is longer than some parts' own best intervals, so a smaller step may cost less."
+        found.append(Caveat("step_too_long", message))
+    return list({caveat.code: caveat for caveat in found}.values())

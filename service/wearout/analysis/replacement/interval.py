@@ -1,0 +1,148 @@
+"""One part's best interval, with all that is needed to judge it."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.distributions import Distribution
+from wearout.analysis.outcomes import Caveat, Refusal
+from wearout.analysis.replacement import choice
+from wearout.analysis.replacement.policy import JUST_BEFORE, Policy, unbounded
+from wearout.analysis.replacement.search import Optimum, narrow, optimum, optimum_within
+
+Reason: TypeAlias = Literal["least_cost", "min_reliability", "failure_no_dearer", "no_wear_out", "no_saving"]
+
+_CURVE_SPAN = 4.0
+_CURVE_STEPS = np.linspace(0, 1, 80)
+_MOST_JUMPS_DRAWN = 100
+_BEYOND_CURVE = 2.0 ** np.concatenate([np.arange(2, 12), np.arange(12, 44, 4)])
+_RANGE_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a plant sees at one interval. `true_cost_rate` differs from `cost_rate` only for an approximation."""
+
+    interval: float
+    cost_rate: float
+    true_cost_rate: float
+    reliability: float
+    planned_replacement_rate: float
+    unplanned_replacement_rate: float
+
+
+@dataclass(frozen=True)
+class Curve:
+    intervals: Floats
+    cost_rates: Floats
+    true_cost_rates: Floats | None
+
+
+@dataclass(frozen=True)
+class IntervalPlan:
+    """`best.interval` is infinite, and `near_optimal` None, when the part should run to failure."""
+
+    best: Outcome
+    reason: Reason
+    near_optimal: tuple[float, float] | None
+    current: Outcome | None
+    curve: Curve
+    warnings: list[Caveat]
+
+
+def plan_interval(policy: Policy, min_reliability: float | None = None, current: float | None = None) -> IntervalPlan:
+    """The cheapest interval among those that a new part survives with at least `min_reliability`."""
+    longest = _longest_allowed(policy.life, min_reliability) if min_reliability else math.inf
+    free = optimum(policy)
+    chosen = free if free.interval <= longest else optimum_within(policy, longest)
+    best = _outcome(policy, chosen.interval)
+    now = _outcome(policy, current) if current else None
+    curve = _curve(policy, best, now)
+    warnings = _caveats(policy, best, free) + choice.comparison_caveats(policy, best.cost_rate)
+    if now:
+        warnings += choice.inexact(choice.actual(policy), now.interval, now.true_cost_rate)
+        if now.interval > longest:
+            message = f"Reliability at the current interval is {now.reliability:.4g}, below min_reliability."
+            warnings.append(Caveat("current_interval_too_unreliable", message))
+    near = _near_optimal(policy, best, curve, longest) if math.isfinite(best.interval) else None
+    return IntervalPlan(
+        best, _reason(policy, free) if chosen is free else "min_reliability", near, now, curve, warnings
+    )
+
+
+def _longest_allowed(life: Distribution, min_reliability: float) -> float:
+    # The slack lets a reliability that equals the minimum over a whole step of an empirical life pass.
+    allowed = -math.log(min_reliability) * (1 + (1e-12 if life.atoms.size else 0))
+    longest = float(life.time_at_hazard(allowed))
+    if np.isclose(life.atoms, longest, rtol=1e-12, atol=0).any():
+        longest *= JUST_BEFORE
+    elif life.cumulative_hazard(longest) > allowed:
+        longest = math.nextafter(longest, 0)
+    if longest < 1e-150:
+        raise Refusal("min_reliability", "No interval is this reliable, as too many parts fail at once. Ask for less")
+    return longest
+
+
+def _reason(policy: Policy, free: Optimum) -> Reason:
+    if math.isfinite(free.interval):
+        return "least_cost"
+    if not policy.wears_out:
+        return "no_wear_out"
+    return "failure_no_dearer" if policy.corrective_cost <= policy.preventive_cost else "no_saving"
+
+
+def _outcome(policy: Policy, interval: float) -> Outcome:
+    if math.isinf(interval):
+        return Outcome(interval, policy.run_to_failure, policy.run_to_failure, math.nan, 0.0, 1 / policy.life.mean)
+    planned, unplanned = policy.rates(np.asarray(interval))
+    cost_rate = float(policy.cost_rate(interval))
+    true = choice.true_cost_rate(policy, interval, cost_rate)
+    return Outcome(interval, cost_rate, true, float(policy.life.survival(interval)), float(planned), float(unplanned))
+
+
+def _curve(policy: Policy, best: Outcome, now: Outcome | None) -> Curve:
+    marked = [best.interval if math.isfinite(best.interval) else policy.life.mean, *([now.interval] if now else [])]
+    first, last = min(marked) / _CURVE_SPAN, max(marked) * _CURVE_SPAN
+    # No one chart can show intervals a million times apart.
+    first, last = max(first, marked[0] / 1e3), min(last, marked[0] * 1e3)
+    pieces = [first * (last / first) ** _CURVE_STEPS, [time for time in marked if first < time < last]]
+    if policy.jumps.size:
+        jumps = policy.jumps[(policy.jumps > first) & (policy.jumps < last)]
+        pieces += [jumps, jumps * JUST_BEFORE] if jumps.size <= _MOST_JUMPS_DRAWN else []
+    times, actual = np.unique(np.concatenate(pieces)), choice.actual(policy)
+    return Curve(times, policy.cost_rate(times), None if actual is policy else actual.cost_rate(times))
+
+
+@unbounded
+def _near_optimal(policy: Policy, best: Outcome, curve: Curve, longest: float) -> tuple[float, float]:
+    """The unbroken range around the best interval that costs at most NEAR more. Its ends may be 0 and infinite."""
+    ceiling = best.cost_rate * (1 + choice.NEAR)
+    times, excess = curve.intervals, curve.cost_rates - ceiling
+    if policy.jumps.size or not (excess[0] > 0 and excess[-1] > 0):
+        far = np.concatenate([best.interval / _BEYOND_CURVE, best.interval * _BEYOND_CURVE])
+        far = far[((far < times[0]) & ~(excess[0] > 0)) | ((far > times[-1]) & ~(excess[-1] > 0))]
+        times = np.unique(np.concatenate([times, far, policy.jumps[policy.jumps > 0]]))
+        excess = policy.cost_rate(times) - ceiling
+    outside = np.flatnonzero(~(excess <= 0))
+    split = int(np.searchsorted(times[outside], best.interval))
+    below, above = outside[:split][-1:].tolist(), outside[split:][:1].tolist()
+    pairs = np.array([(i + 1, i) for i in below] + [(i - 1, i) for i in above], dtype=np.int64).reshape(-1, 2)
+    edges = narrow(lambda t: policy.cost_rate(t) - ceiling, times[pairs], excess[pairs], _RANGE_TOLERANCE)[:, 0]
+    return float(edges[0]) if below else 0.0, min(float(edges[-1]) if above else math.inf, longest)
+
+
+def _caveats(policy: Policy, best: Outcome, free: Optimum) -> list[Caveat]:
+    if math.isinf(best.interval):
+        return []
+    found = choice.interval_caveats(policy, best.interval, best.cost_rate, best.true_cost_rate)
+    if best.interval != free.interval:
+        cheapest = "running to failure" if math.isinf(free.interval) else f"an interval of {free.interval:.6g}"
+        message = f"min_reliability rules out {cheapest}, whose cost rate is {free.cost_rate:.5g}."
+        found.append(Caveat("limited_by_reliability", message))
+        if not policy.wears_out:
+            message = "This part does not wear out: replacing it makes each interval safer only by making it shorter."
+            found.append(Caveat("replacement_prevents_no_failures", message))
+    return found

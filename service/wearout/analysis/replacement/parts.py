@@ -1,0 +1,61 @@
+"""Many parts in one request, and the limit on the work that they ask for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wearout.analysis import distributions
+from wearout.analysis.distributions import Distribution
+from wearout.analysis.outcomes import Refusal
+from wearout.analysis.replacement.choice import POLICIES, PolicyName
+from wearout.analysis.replacement.policy import Policy
+
+MAX_SECONDS = 10.0
+
+# Seconds to optimise one part. They are fixed, not measured, so that every machine accepts the same requests.
+_CLOSED_FORM_SECONDS = 5e-5
+_SEARCH_SECONDS: dict[PolicyName, float] = {
+    "age": 1e-3,
+    "minimal_repair": 1e-3,
+    "block_approximate": 5e-3,
+    "block": 1e-2,
+}
+_CAUSE_SECONDS = 3e-3
+_RENEWAL_FACTOR = 20
+
+
+@dataclass(frozen=True)
+class Part:
+    life: Distribution
+    preventive_cost: float
+    corrective_cost: float
+
+    def under(self, policy: PolicyName) -> Policy:
+        return POLICIES[policy](self.life, self.preventive_cost, self.corrective_cost)
+
+    @property
+    def plain_weibull(self) -> distributions.Weibull | None:
+        """The life, if the optimum can be had without a search."""
+        life = self.life
+        return life if isinstance(life, distributions.Weibull) and not life.location and self.preventive_cost else None
+
+
+def optimising_seconds(part: Part, policy: PolicyName) -> float:
+    renews = policy in ("block", "block_approximate")
+    if part.plain_weibull and not renews:
+        return _CLOSED_FORM_SECONDS
+    life = part.life
+    causes = len(life.of) if isinstance(life, distributions.Competing) else isinstance(life, _COSTLY)
+    return _SEARCH_SECONDS[policy] + causes * _CAUSE_SECONDS * (_RENEWAL_FACTOR if renews else 1)
+
+
+def limit_work(seconds: Sequence[float]) -> None:
+    total = sum(seconds)
+    if total > MAX_SECONDS * (1 + 1e-9):
+        raise Refusal(
+            "parts",
+            f"These parts need an estimated {total:.0f} s under this policy, and the limit is {MAX_SECONDS:.0f} s. "
+            f"About {int(len(seconds) * MAX_SECONDS / total)} such parts fit in one request",
+        )
+
+
+_COSTLY = (distributions.Normal, distributions.Empirical)

@@ -1,0 +1,141 @@
+"""Replacement intervals for several parts: one each, or one for all."""
+
+from pydantic import Field
+
+from wearout.analysis.outcomes import Refusal
+from wearout.analysis.replacement.batch import UNANSWERED, PartOptimum, optimise_each, summarise_caveats
+from wearout.analysis.replacement.common import Share, plan_common_interval
+from wearout.analysis.replacement.parts import Part
+from wearout.schemas.base import Id, NumberOrNull, Output, Positive, Request, Result
+from wearout.schemas.maintained_parts import CostedLife, ZeroOrPositive, require_distinct
+from wearout.schemas.replacement_interval import (
+    METHODS,
+    PolicyField,
+    Recommendation,
+    ReplacementAdvice,
+    ReplacementCostCurve,
+    advice,
+)
+
+MAX_COMMON_PARTS = 500
+MAX_BATCH_PARTS = 50_000
+
+
+class ReplacementPart(CostedLife):
+    """One of several parts."""
+
+    id: Id = Field(description="A name for the part, unique in the request.")
+
+
+class CommonIntervalRequest(Request):
+    """Parts that are to be replaced in the same stop."""
+
+    parts: list[ReplacementPart] = Field(min_length=1, max_length=MAX_COMMON_PARTS, description="The parts.")
+    policy: PolicyField = "age"
+    step: Positive = Field(1.0, description="The interval is a whole multiple of this, such as a week.")
+    setup_cost: ZeroOrPositive = Field(0.0, description="The cost of each planned stop, paid once for all the parts.")
+
+
+class CommonIntervalPart(Output):
+    """One part under the common interval."""
+
+    id: str = Field(description="The part.")
+    included: bool = Field(description="Whether to replace it in the stop. If not, it runs to failure.")
+    cost_rate: float = Field(description="Its cost rate in the plan, without the setup cost.")
+    true_cost_rate: float = Field(description="The same, except that it corrects `block_approximate`.")
+    own_optimal_interval: NumberOrNull = Field(description="Its best interval alone, with no step or setup cost.")
+    own_cost_rate: float = Field(description="Its cost rate at that interval, or running to failure if it has none.")
+    run_to_failure_cost_rate: float = Field(description="Its cost rate when replaced only at failure.")
+    penalty: float = Field(description="`cost_rate` less `own_cost_rate`: what sharing the interval costs it.")
+    penalty_fraction: NumberOrNull = Field(description="The penalty as a share of `own_cost_rate`.")
+
+
+class CommonIntervalResult(Result, ReplacementAdvice):
+    """One interval for all the parts. Cost rates are totals, with the setup cost."""
+
+    setup_cost_rate: float = Field(description="The part of the cost rate that pays for the stops.")
+    parts: list[CommonIntervalPart] = Field(description="Each part, in the order given.")
+    cost_curve: ReplacementCostCurve = Field(
+        description="The total at multiples of the step, leaving out of each stop the parts that do better without it."
+    )
+
+
+class ReplacementBatchRequest(Request):
+    """Parts that each get their own interval."""
+
+    parts: list[ReplacementPart] = Field(min_length=1, max_length=MAX_BATCH_PARTS, description="The parts.")
+    policy: PolicyField = "age"
+
+
+class ReplacementBatchPart(Output):
+    """One part's answer. If it has none, `error` says why and the figures are null."""
+
+    id: str = Field(description="The part.")
+    recommendation: Recommendation | None = Field(None, description="Whether to plan replacements.")
+    optimal_interval: NumberOrNull = Field(None, description="The best interval. Null when running to failure.")
+    cost_rate: float | None = Field(None, description="The long-run cost per unit of time of the recommendation.")
+    true_cost_rate: float | None = Field(None, description="The same, except that it corrects `block_approximate`.")
+    run_to_failure_cost_rate: float | None = Field(None, description="The cost rate of replacing only at failure.")
+    saving: NumberOrNull = Field(None, description="The true cost per unit of time that the interval saves.")
+    saving_fraction: NumberOrNull = Field(None, description="That saving as a share of the cost without an interval.")
+    warning_codes: list[str] = Field(description="This part's warnings. The result's `warnings` explains each code.")
+    error: str | None = Field(None, description="Why the part has no answer, and what to change.")
+
+
+class ReplacementBatchResult(Result):
+    """An interval for each part."""
+
+    parts: list[ReplacementBatchPart] = Field(description="Each part, in the order given.")
+
+
+def answer_common_interval(request: CommonIntervalRequest) -> CommonIntervalResult:
+    plan = plan_common_interval(_parts(request.parts), request.policy, request.step, request.setup_cost)
+    costs = plan.cost_rate, plan.true_cost_rate, plan.run_to_failure_cost_rate, plan.rate_to_beat
+    return CommonIntervalResult.model_validate(
+        {
+            **advice(plan.interval, *costs),
+            "method": f"Numerical: the cheapest multiple of the step for {METHODS[request.policy]}",
+            "warnings": plan.warnings,
+            "setup_cost_rate": request.setup_cost / plan.interval,
+            "parts": [_common_part(part.id, share) for part, share in zip(request.parts, plan.shares, strict=True)],
+            "cost_curve": {"intervals": plan.curve_intervals.tolist(), "cost_rates": plan.curve_cost_rates.tolist()},
+        }
+    )
+
+
+def answer_batch(request: ReplacementBatchRequest) -> ReplacementBatchResult:
+    optima = optimise_each(_parts(request.parts), request.policy)
+    answers = {part.id: found for part, found in zip(request.parts, optima, strict=True)}
+    return ReplacementBatchResult.model_validate(
+        {
+            "method": f"Numerical: each part's global minimum for {METHODS[request.policy]}",
+            "warnings": summarise_caveats(answers),
+            "parts": [{"id": name, **_batch_part(found)} for name, found in answers.items()],
+        }
+    )
+
+
+def _parts(parts: list[ReplacementPart]) -> list[Part]:
+    require_distinct("parts", (part.id for part in parts))
+    return [Part(part.life.build(), part.preventive_cost, part.corrective_cost) for part in parts]
+
+
+def _common_part(name: str, share: Share) -> dict[str, object]:
+    own = share.own
+    penalty = max(share.cost_rate - own.cost_rate, 0.0)
+    return {
+        **vars(share),
+        "id": name,
+        "own_optimal_interval": own.interval or None,
+        "own_cost_rate": own.cost_rate,
+        "run_to_failure_cost_rate": own.run_to_failure_cost_rate,
+        "penalty": penalty,
+        "penalty_fraction": penalty / own.cost_rate if own.cost_rate and own.interval else None,
+    }
+
+
+def _batch_part(found: PartOptimum | Refusal) -> dict[str, object]:
+    if isinstance(found, Refusal):
+        return {"error": str(found), "warning_codes": [UNANSWERED]}
+    costs = found.cost_rate, found.true_cost_rate, found.run_to_failure_cost_rate, found.rate_to_beat
+    return {**advice(found.interval, *costs), "warning_codes": [caveat.code for caveat in found.warnings]}
