@@ -71,8 +71,9 @@ class FleetGroup(Output):
     shape_lower: NumberOrNull = Field(description="The lower likelihood-ratio bound on the Weibull shape.")
     shape_upper: NumberOrNull = Field(description="The upper likelihood-ratio bound on the Weibull shape.")
     wear_out: bool | None = Field(description="Whether wear-out is shown with confidence. Null without a fit.")
-    trend: Literal["worsening", "improving", "none"] | None = Field(
-        description="Whether lives change with the date, at the 1 % level. Null with too few failures to test."
+    trend: Literal["worsening", "improving", "mixed", "none"] | None = Field(
+        description="Whether lives change with the date, at the 1 % level; `mixed` if they do on some assets but not "
+        "in the group as a whole. Null with too few failures to test."
     )
     trend_p_value: NumberOrNull = Field(description="The trend test's two-sided p-value.")
     failures: int = Field(description="Lives that ended in a failure. A position's first event ends no life.")
@@ -110,6 +111,7 @@ class FleetAsset(Output):
         "is no one life, the last year's failure rate."
     )
     failures: int = Field(description="All its failures, the first included.")
+    trend: Literal["worsening", "improving"] | None = Field(description="Its own trend, if it shows one.")
     mtbf: NumberOrNull = Field(description="Running time since its first event, over the failures in that time.")
     mttr: NumberOrNull = Field(description="The mean calendar hours from a failure's start to its end, where known.")
 

@@ -15,12 +15,11 @@ from wearout.analysis.fleet.bootstrap import REPLICATES
 from wearout.analysis.fleet.costs import Cost
 from wearout.analysis.fleet.orders import OTHER, Orders
 from wearout.analysis.fleet.plan import GroupPlan, Settings, plan_group
-from wearout.analysis.fleet.verdict import TREND_CONFIDENCE
 from wearout.schemas.fleet_request import FleetAssetOptions, FleetGroupOptions
 from wearout.schemas.fleet_result import WORST_ACTORS, FleetGroup, FleetPlanResult
 from wearout.schemas.fleet_spec import NO_GROUP, FleetSpec, moment, moments, packed, some_of, unpacked
 
-_SECONDS_A_GROUP, _SECONDS_AN_ORDER = 0.015, 5e-6
+_SECONDS_A_GROUP, _SECONDS_AN_ORDER, _SECONDS_A_GROUP_AND_ASSET = 0.015, 5e-6, 1e-8
 # The merged state is stored after each chunk. So few chunks, with packed parts, keep that linear in the fleet's size.
 _MOST_CHUNKS = 64
 
@@ -60,7 +59,8 @@ class FleetWork:
         if merged is not None:
             return None
         groups = len(self._spec.groups)
-        seconds = self._edges * _SECONDS_AN_ORDER + np.arange(groups + 1) * _SECONDS_A_GROUP
+        each = _SECONDS_A_GROUP + len(self._spec.assets) * _SECONDS_A_GROUP_AND_ASSET
+        seconds = self._edges * _SECONDS_AN_ORDER + np.arange(groups + 1) * each
         pieces = min(math.ceil(seconds[-1] / CHUNK_SECONDS), _MOST_CHUNKS)
         cuts = np.unique(np.searchsorted(seconds, np.linspace(0, seconds[-1], pieces + 1))).tolist()
         return Round([{"first": first, "count": end - first} for first, end in pairwise(cuts)])
@@ -149,7 +149,7 @@ def _group(name: str, plan: GroupPlan) -> FleetGroup:
             "shape_lower": fit and fit.shape_lower,
             "shape_upper": fit and fit.shape_upper,
             "wear_out": fit and fit.wears_out,
-            "trend": plan.trend and plan.trend.trend(TREND_CONFIDENCE),
+            "trend": plan.trend and plan.trend.direction,
             "trend_p_value": plan.trend and plan.trend.p_value,
             "warnings": plan.warnings,
         }
@@ -159,7 +159,7 @@ def _group(name: str, plan: GroupPlan) -> FleetGroup:
 def _assets(group: str, plan: GroupPlan, names: list[str]) -> list[Row]:
     """The rows of `assets`, each with the `repair_time` and `cost` that the worst actors add up."""
     positions, outlook = plan.positions, plan.outlook
-    risks = _known(outlook.risk)
+    risks, trends = _known(outlook.risk), plan.trend.assets if plan.trend else {}
     columns: dict[str, list[Any]] = {
         "asset": [names[asset] for asset in positions.asset.tolist()],
         "in_service": positions.in_service.tolist(),
@@ -170,6 +170,7 @@ def _assets(group: str, plan: GroupPlan, names: list[str]) -> list[Row]:
         "failure_probability_30_days": risks,
         "probability_basis": [None if risk is None else outlook.basis for risk in risks],
         "failures": positions.failures.astype(int).tolist(),
+        "trend": [trends.get(asset) for asset in positions.asset.tolist()],
         "mtbf": _known(positions.mtbf),
         "mttr": _known(positions.mttr),
         "repair_time": _known(positions.mttr * positions.repairs),

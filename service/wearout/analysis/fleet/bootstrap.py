@@ -20,7 +20,8 @@ def life_replicates(lives: Lives, fit: LifeFit, confidence: float, rng: np.rando
 
     Each life gets an exponential weight, so that no replicate loses all its failures as a resample can. Like lives
     are pooled under one gamma weight, which bounds the work. With r failures the replicates scatter too little, so
-    they are spread by Student's t over the normal quantile and by sqrt((r + 1) / (r - 2)).
+    they are spread by Student's t over the normal quantile and by sqrt((r + 1) / (r - 2)). The fitted shape is too
+    high by about 1.5 / r, which is taken off.
     """
     times, entries, counts, failed = _pooled(lives, fit)
     shape, scale = weibull_estimate(times, entries, counts, counts * failed)
@@ -31,7 +32,7 @@ def life_replicates(lives: Lives, fit: LifeFit, confidence: float, rng: np.rando
     spread = math.sqrt((r + 1) / (r - 2)) * float(special.stdtrit(r - 2, level) / special.ndtri(level))
     with np.errstate(over="ignore"):
         return (
-            np.clip(fit.life.shape * (shapes[sound] / shape) ** spread, 0.02, 1e6),
+            np.clip(fit.life.shape * (r - 1.5) / r * (shapes[sound] / shape) ** spread, 0.02, 1e6),
             np.clip(fit.life.scale * (scales[sound] / scale) ** spread, 1e-50, 1e50),
         )
 

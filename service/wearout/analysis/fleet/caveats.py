@@ -10,18 +10,20 @@ from wearout.analysis.fleet.events import Events
 from wearout.analysis.fleet.evidence import misfit_p_value
 from wearout.analysis.fleet.fit import LifeFit
 from wearout.analysis.fleet.lives import Lives
-from wearout.analysis.fleet.verdict import MARKED_WEAR, TREND_CONFIDENCE, Verdict, hours
+from wearout.analysis.fleet.renewal import GroupTrend
+from wearout.analysis.fleet.verdict import MARKED_WEAR, Verdict, hours
 from wearout.analysis.outcomes import Caveat
-from wearout.analysis.trend import TrendTest
 
+_POSSIBLE_TREND = 0.05
 _FEW_FAILURES = 20
+_ROUTINE_RATIO = 10
 _FEW_SURVIVORS = 3
 _UNSEEN_SHARE = 0.5
 _CLOCKWORK_SHAPE = 12.0
 _MISFIT_LEVEL, _MISFIT_GAP = 0.01, 0.03
 
 
-def history_caveats(events: Events, trend: TrendTest | None) -> list[Caveat]:
+def history_caveats(events: Events, trend: GroupTrend | None) -> list[Caveat]:
     caveats = []
     if events.swallowed:
         message = (
@@ -29,13 +31,11 @@ def history_caveats(events: Events, trend: TrendTest | None) -> list[Caveat]:
             "orders are closed late, these were failures of their own: lower longest_repair."
         )
         caveats.append(Caveat("long_overlaps", message))
-    if trend is None:
-        return caveats
-    if (direction := trend.trend(TREND_CONFIDENCE)) != "none":
-        message = f"The trend is {direction}, so failures are not a renewal process and no interval is offered."
+    if trend and trend.found:
+        message = f"The trend is {trend.leaning}, so failures are not a renewal process and no interval is offered."
         caveats.append(Caveat("not_a_renewal_process", message))
-    elif (direction := trend.trend(0.95)) != "none":
-        message = f"The group may be {direction} (p = {trend.p_value:.2f}). The plan assumes that it is not."
+    elif trend and trend.p_value < _POSSIBLE_TREND:
+        message = f"The trend may be {trend.leaning} (p = {trend.p_value:.2f}). The plan assumes that there is none."
         caveats.append(Caveat("possible_trend", message))
     return caveats
 
@@ -53,6 +53,11 @@ def fit_caveats(lives: Lives, fit: LifeFit, verdict: Verdict, interval: float) -
         messages["wear_out_not_excluded"] = "The data are too few to rule out wear-out. Plan again as failures accrue."
     if verdict.recommendation == "replace" and lives.failures < _FEW_FAILURES:
         messages["few_failures"] = f"The interval rests on {lives.failures} failures only, so mind its bounds."
+    if lives.replaced.sum() > _ROUTINE_RATIO * lives.failures:
+        messages["frequent_preventive"] = (
+            "Nearly every life ends in a preventive order, and each counts as a new part. Inspection and lubrication "
+            "renew nothing: give them the kind other."
+        )
     longest = float(lives.length.max())
     if not math.isnan(interval) and (reached := int((lives.length >= interval).sum())) < _FEW_SURVIVORS:
         messages["interval_beyond_data"] = (

@@ -10,6 +10,7 @@ from wearout.analysis.arrays import Floats
 from wearout.analysis.outcomes import Caveat
 
 _FEW_COSTS = 5
+_LEAST_COST = 1e-50  # The least that a request may give. Less would underflow in a cost rate.
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Cost:
 
 def cost_from_orders(booked: Floats) -> Cost | None:
     """The mean over the events whose orders net more than 0. No work is free: a 0 is a cost that nobody booked."""
-    known = booked[booked > 0]
+    known = booked[booked >= _LEAST_COST]
     if not len(known):
         return None
     spread = float(known.std(ddof=1)) if len(known) > 1 else 0.0

@@ -1,4 +1,4 @@
-"""The tests that stand between a group's lives and an interval. Each allows for suspensions."""
+"""Tests of ageing, of the fit, and of whether assets are alike. Each allows for suspensions."""
 
 import math
 
@@ -8,29 +8,9 @@ from scipy import special
 from wearout.analysis.arrays import Floats, Ints
 from wearout.analysis.distributions import Distribution
 from wearout.analysis.fleet.lives import Lives
-from wearout.analysis.trend import TrendTest
 
 _FAILURES_A_CELL = 10
 _LEAST_EXPECTED = 3.0
-
-
-def trend_of_lives(lives: Lives, until: Floats) -> TrendTest:
-    """Cox's score test of whether, at the same age, a life that began later fails sooner.
-
-    With x the date on which a life began, z = sum(x - mean x) / sqrt(sum(var x)) over the failures, the mean and
-    variance being those of the lives that reached the failure's age. Comparing at equal age makes it free of the life
-    distribution and of the preventive policy, where Laplace's test takes clusters or a change of policy for a trend.
-    Dates count from the middle of each position's history, so that a poor asset that joined late is no trend either.
-    """
-    firsts = np.searchsorted(lives.asset, lives.asset)
-    dates = lives.began - (lives.began[firsts] + until[lives.asset]) / 2
-    order = np.argsort(-lives.length, kind="stable")
-    x, failed, negated = dates[order] - dates.mean(), lives.failed[order], -lives.length[order]
-    reached = np.searchsorted(negated, negated[failed], side="right")
-    mean = np.cumsum(x)[reached - 1] / reached
-    variance = float((np.cumsum(x * x)[reached - 1] / reached - mean**2).sum())
-    z = float((x[failed] - mean).sum()) / math.sqrt(variance) if variance > 1e-9 * (1 + x.var()) else 0.0
-    return TrendTest(z, lives.failures)
 
 
 def ageing_p_value(lives: Lives) -> float:

@@ -9,6 +9,8 @@ from wearout.analysis.fleet.orders import CORRECTIVE, DAY, OTHER, YEAR, Orders
 
 _STRAY_SHARE = 0.02  # More dates than this beyond a gap are history, not slips of the pen.
 _STRAY_GAP_RATIO = 20
+_GAPS_TO_JUDGE = 20
+_DECADE = 10 * YEAR
 _LONG_SILENCE = 180 * DAY
 _SILENCE_CHANCE = 1e-3
 _DAYS_TO_JUDGE_SILENCE = 8
@@ -42,7 +44,7 @@ def observe(
     unusable = (duration < 0) | (duration > longest_repair)
     orders = replace(orders, end=np.where(unusable, np.nan, orders.end))
 
-    stray = orders.start < -_last_credible(-orders.start, 10 * YEAR)
+    stray = orders.start < -_last_credible(-orders.start, _DECADE)
     late = np.zeros_like(stray)
     if until is None:
         stray |= orders.start > _last_credible(orders.start, _LONG_SILENCE)
@@ -77,7 +79,10 @@ def _last_credible(times: Floats, least_gap: float) -> float:
     for i in np.flatnonzero(gaps > least_gap):
         first_beyond = int(np.searchsorted(ordered, days[i + 1]))
         few = len(ordered) - first_beyond <= max(2, _STRAY_SHARE * len(ordered))
-        if few and i >= 3 and gaps[i] > _STRAY_GAP_RATIO * gaps[max(0, i - 100) : i].mean():
+        before = gaps[max(0, i - 100) : i]
+        before = before[before < _DECADE]  # A stray date at the other end must not hide this one.
+        needed = _GAPS_TO_JUDGE if gaps[i] < _DECADE else 2
+        if few and len(before) >= needed and gaps[i] > _STRAY_GAP_RATIO * before.mean():
             return float(ordered[first_beyond - 1])
     return float(ordered[-1])
 

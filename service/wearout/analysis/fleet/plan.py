@@ -12,14 +12,14 @@ from wearout.analysis.fleet.costs import Cost, cost_caveats, cost_from_orders
 from wearout.analysis.fleet.curves import Charts, cost_curve, failure_history, probability_plot
 from wearout.analysis.fleet.economics import Economics, current_interval, paying_interval, price, with_bounds
 from wearout.analysis.fleet.events import Events, merge_orders
-from wearout.analysis.fleet.evidence import expected_failures, likeness_p_value, trend_of_lives
+from wearout.analysis.fleet.evidence import expected_failures, likeness_p_value
 from wearout.analysis.fleet.fit import LifeFit, fit_life
 from wearout.analysis.fleet.lives import Lives, build_lives
 from wearout.analysis.fleet.orders import YEAR, Orders
 from wearout.analysis.fleet.positions import Positions, describe_positions, risk_from_life, risk_from_recent_rate
+from wearout.analysis.fleet.renewal import GroupTrend, group_trend
 from wearout.analysis.fleet.verdict import LEAST_FAILURES, Verdict, decide, obstacle
 from wearout.analysis.outcomes import Caveat
-from wearout.analysis.trend import TrendTest
 
 _LIKENESS_LEVEL = 0.001
 
@@ -71,7 +71,7 @@ class GroupPlan:
     record: Record
     preventive_cost: Cost | None
     corrective_cost: Cost | None
-    trend: TrendTest | None
+    trend: GroupTrend | None
     fit: LifeFit | None
     verdict: Verdict
     economics: Economics
@@ -91,7 +91,7 @@ def plan_group(orders: Orders, settings: Settings) -> GroupPlan:
         settings.preventive_cost or cost_from_orders(events.cost[~events.failed]),
         settings.corrective_cost or cost_from_orders(events.cost[events.failed]),
     )
-    trend = trend_of_lives(lives, settings.asset_until) if lives.failures >= LEAST_FAILURES else None
+    trend = group_trend(lives, settings.asset_until) if lives.failures >= LEAST_FAILURES else None
     blocked = obstacle(lives, settings.like_parts, trend)
     fit = None if blocked else fit_life(lives, settings.confidence)
     interval = math.nan

@@ -8,11 +8,16 @@ from wearout.analysis.fleet.costs import Cost
 from wearout.analysis.fleet.economics import LEAST_SAVING
 from wearout.analysis.fleet.fit import LifeFit
 from wearout.analysis.fleet.lives import Lives
-from wearout.analysis.trend import TrendTest
+from wearout.analysis.fleet.renewal import GroupTrend
 
 LEAST_FAILURES = 5
-TREND_CONFIDENCE = 0.99  # A false alarm withholds a sound plan, and a fleet has many groups to raise one.
 MARKED_WEAR = 2.0  # A shape at which preventive replacement commonly pays.
+
+_TRENDS = {
+    "worsening": ("Failures come more often", "Repairs are not restoring these assets, or their duty has grown"),
+    "improving": ("Failures come less often", "Early faults are being cured, or the duty or the recording has changed"),
+    "mixed": ("Some assets fail more or less often", "See the trend of each asset"),
+}
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,7 @@ def hours(value: float) -> str:
     return f"{value:,.0f} running hours" if value >= 100 else f"{value:.3g} running hours"
 
 
-def obstacle(lives: Lives, like_parts: bool, trend: TrendTest | None) -> Verdict | None:
+def obstacle(lives: Lives, like_parts: bool, trend: GroupTrend | None) -> Verdict | None:
     """Why no life should be fitted, if there is a reason."""
     if not like_parts:
         reason = "These orders have no group, so they concern unlike parts and share no life. Give each its group."
@@ -37,17 +42,13 @@ def obstacle(lives: Lives, like_parts: bool, trend: TrendTest | None) -> Verdict
             "The first event on each asset only starts a life. Give a longer history or more assets of this kind."
         )
         return Verdict("insufficient_data", reason, ("failures",))
-    direction = trend.trend(TREND_CONFIDENCE)
-    if direction == "none":
+    if not trend.found:
         return None
-    change, cause = {
-        "worsening": ("more", "Repairs are not restoring these assets, or their duty has grown: look for the cause"),
-        "improving": ("less", "Early faults are being cured, or the duty or the recording has changed"),
-    }[direction]
+    change, advice = _TRENDS[trend.leaning]
+    chance = f"p = {trend.p_value:.1g}" if trend.p_value >= 1e-4 else "p < 0.0001"
     reason = (
-        f"Failures come {change} often as time goes on (p = {max(trend.p_value, 1e-16):.1g}), so they are not a "
-        f"renewal process and no replacement age applies. {cause}. To plan, give orders from a stable period, or "
-        "split the group into single parts."
+        f"{change} as time goes on ({chance}), so failures are not a renewal process and no replacement age applies. "
+        f"{advice}. To plan, give orders from a stable period, or split the group into single parts."
     )
     return Verdict("insufficient_data", reason, ("stable_history",))
 
@@ -84,14 +85,20 @@ def _without_wear_out(lives: Lives, fit: LifeFit, shape: str) -> Verdict:
             "at the quality of repairs and spares, and at repeat orders for one fault."
         )
         return Verdict("run_to_failure", reason)
-    if fit.shape_upper < MARKED_WEAR:
-        return Verdict("run_to_failure", f"Old parts are not shown to fail more often than new ones ({shape}).")
-    if lives.replaced.sum() > lives.failures:
+    if fit.shape_upper >= MARKED_WEAR and lives.replaced.sum() > lives.failures:
         # Advising a plant to drop its routine takes evidence too, and the routine itself hides that evidence.
         reason = (
             f"Most parts are replaced before they fail, and {lives.failures} failures can neither show wear-out nor "
             f"rule it out ({shape}). Keep today's practice, or let some parts run longer to learn more."
         )
         return Verdict("insufficient_data", reason, ("failures",))
-    reason = f"{lives.failures} failures do not show wear-out with confidence, though more of them might ({shape})."
+    if fit.shape_lower > 1:
+        reason = (
+            f"The fit leans to wear-out ({shape}), but that is not confirmed once the number of failures, coarse "
+            "dates and merged orders are allowed for."
+        )
+    elif fit.shape_upper < MARKED_WEAR:
+        reason = f"Old parts are not shown to fail more often than new ones ({shape})."
+    else:
+        reason = f"{lives.failures} failures do not show wear-out with confidence, though more might ({shape})."
     return Verdict("run_to_failure", reason)

@@ -1,0 +1,78 @@
+"""Time and memory of a fleet plan, by both routes, at 100,000 orders in 200 groups and at ten times that.
+
+No open peer plans from work orders. Each case runs in a process of its own, on one core, from the request's bytes to
+the result's. Give sizes on the command line to run others.
+"""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.fleets import Part, export, work_orders
+from wearout.analysis.chunks import complete
+from wearout.schemas.catalog import CATALOG
+
+ORDERS_A_GROUP, SECONDS, BYTES = 500, 30.0, 1e9
+SHAPES = (1.0, 2.0, 3.0, 1.5)
+
+
+def write_inputs(size, folder):
+    """Twenty assets a group, with about 25 orders each. Three groups in four wear out, and so are bootstrapped."""
+    parts = [
+        Part(SHAPES[i % 4], 2200, 20, f"G{i:04}", interval=3500, repair=6, costs=(500, 4000), prefix=f"L{i // 10}")
+        for i in range(size // ORDERS_A_GROUP)
+    ]
+    orders = work_orders(parts, 46_900, 1, "minutes")
+    (folder / "plan").write_text(json.dumps({"work_orders": orders}))
+    (folder / "plan-file").write_text(export(orders))
+
+
+def measure(route, folder):
+    operation = CATALOG[f"fleet/{route}"]
+    operation.warm()
+    body, began = (folder / route).read_bytes(), time.perf_counter()
+    request = operation.request.model_validate_json(body if route == "plan" else "{}")
+    if route == "plan-file":
+        request.attach(body)
+    stored = operation.accept(request).model_dump_json()
+    del request, body
+    result = complete(operation.work(operation.spec.model_validate_json(stored)))
+    result.model_dump_json()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    answer = [result.orders.total, len(result.groups), result.yearly_saving_against_run_to_failure]
+    print(json.dumps([time.perf_counter() - began, peak, answer]))
+
+
+def in_a_process(*arguments):
+    command = [sys.executable, "-m", "tests.benchmarks.fleet", *map(str, arguments)]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+
+
+def main(sizes):
+    print("| Route | Orders | Groups | Seconds | Peak GB | Target | |\n|---|--:|--:|--:|--:|---|---|")
+    for size in sizes:
+        with tempfile.TemporaryDirectory() as folder:
+            in_a_process("write", size, folder)
+            runs = {route: json.loads(in_a_process("measure", route, folder)) for route in ("plan", "plan-file")}
+        assert runs["plan"][2] == runs["plan-file"][2], "The routes disagree"
+        scale = max(size / 100_000, 1)
+        for route, (seconds, peak, (orders, groups, _)) in runs.items():
+            verdict = "met" if seconds < SECONDS * scale and peak < BYTES * scale else "miss"
+            target = f"{SECONDS * scale:g} s, {BYTES * scale / 1e9:g} GB"
+            print(
+                f"| fleet/{route} | {orders:,} | {groups:,} | {seconds:.1f} | {peak / 1e9:.2f} | {target} | {verdict} |"
+            )
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case ["write", size, folder]:
+            write_inputs(int(size), Path(folder))
+        case ["measure", route, folder]:
+            measure(route, Path(folder))
+        case sizes:
+            main([int(size) for size in sizes] or [100_000, 1_000_000])
