@@ -1,0 +1,142 @@
+"""The maximum-likelihood fit of one family with one or two parameters, or the reason why there is none."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.distributions import Distribution
+from wearout.analysis.life.data import LifeData
+from wearout.analysis.life.families import Family, WeibullFamily
+from wearout.analysis.life.likelihood import IMPOSSIBLE, Likelihood
+from wearout.analysis.life.region import Bounded, bounded, extremes
+from wearout.analysis.life.surface import GeneralSurface, Surface, WeibullSurface
+from wearout.analysis.life.weibull import NO_FAILURES, NO_SPREAD, WeibullProfile, likelihood_drop
+from wearout.analysis.outcomes import Refusal
+
+# The searches pass through overflow and underflow, which the likelihood turns into IMPOSSIBLE.
+searching = np.errstate(all="ignore")
+
+
+@dataclass(frozen=True)
+class Model:
+    """`lives` are the ages by which the requested shares have failed."""
+
+    distribution: Distribution
+    log_likelihood: float
+    parameters: dict[str, Bounded]
+    lives: list[Bounded]
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """`admit` raises a Refusal for a fitted distribution that the caller cannot use."""
+
+    data: LifeData
+    shares: Floats
+    confidence: float = 0.95
+    admit: Callable[[Distribution], object] = lambda _: None
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        return Likelihood(self.data)
+
+    @cached_property
+    def hazards(self) -> Floats:
+        """The cumulative hazard at each share, as a column."""
+        return -np.log1p(-self.shares)[:, None]
+
+
+def check_any_estimate(data: LifeData) -> None:
+    """Refuse data under which even a one-parameter likelihood rises without end."""
+    if data.failures == 0:
+        raise Refusal("events", NO_FAILURES)
+    if data.exposure == 0:
+        raise Refusal(
+            "times",
+            "No finite estimate exists: no unit is known to have worked for any time under observation, so the "
+            "likelihood rises without end as the life shrinks. Add suspensions, or the last ages seen working",
+        )
+
+
+def has_scatter(data: LifeData) -> bool:
+    """Whether some unit was seen working after the age by which another had failed.
+
+    If none was, one certain age explains every row, and any family that can close in on it does best in the limit.
+    """
+    return bool(data.times[data.times > data.entries].max(initial=0.0) > data.uppers.min())
+
+
+def surface_of(family: Family, question: Question) -> Surface:
+    data = question.data
+    if isinstance(family, WeibullFamily) and not data.has_intervals:
+        return WeibullSurface(
+            family, WeibullProfile.of(data.times, data.entries, data.counts, data.counts * data.exact)
+        )
+    if data.exposure < 1e-7 * float((data.counts * data.entries).sum()):
+        raise Refusal("entries", "Units were watched for under 1e-7 of their ages, too little to compute this model")
+    return GeneralSurface(family, question.likelihood)
+
+
+@searching
+def fit_model(family: Family, question: Question) -> Model:
+    check_any_estimate(question.data)
+    if family.least < family.most and not has_scatter(question.data):
+        raise Refusal("times", NO_SPREAD)
+    surface = surface_of(family, question)
+    if isinstance(surface, GeneralSurface) and not _condenses_well(surface, question.confidence):
+        surface = GeneralSurface(family, question.likelihood.plain)
+    best = _best_sharpness(surface)
+    position, top = surface.ridge(best)
+    parameters = family.free_parameters
+
+    def quantities(positions: Floats, sharpness: Floats) -> Floats:
+        shifts = positions - position
+        coordinates = [parameter.coordinate(shifts, sharpness) for parameter in parameters]
+        return np.vstack([*coordinates, shifts + family.at_hazard(question.hazards, sharpness)])
+
+    estimates = quantities(np.array([position]), np.array([best]))
+    values = [parameter.restore(row, position).item() for parameter, row in zip(parameters, estimates, strict=False)]
+    distribution = family.distribution(*values)
+    question.admit(distribution)
+    check_computable(distribution, top, question.data)
+    table = np.vstack([estimates.T, extremes(surface, best, top - likelihood_drop(question.confidence), quantities)])
+    table[np.isinf(table)] = np.nan
+    named = {
+        p.name: Bounded(*p.restore(column, position).tolist()) for p, column in zip(parameters, table.T, strict=False)
+    }
+    return Model(distribution, top, named, bounded(np.exp(position + table[:, len(parameters) :])))
+
+
+def _best_sharpness(surface: Surface) -> float:
+    family, best = surface.family, surface.best_sharpness()
+    if family.least == family.most or family.least < best < family.most:
+        return best
+    if best == family.least:
+        raise Refusal("times", f"No finite estimate exists: the likelihood rises all the way to {family.flat_limit}")
+    raise Refusal("times", "The failures scatter too little for this model; use a fixed life")
+
+
+def _condenses_well(surface: GeneralSurface, confidence: float) -> bool:
+    """Whether the likelihood agrees with the plain sum at its maximum and at both ends of the confidence region."""
+    if not surface.likelihood.is_condensed:
+        return True
+    family, best = surface.family, surface.best_sharpness()
+    level = surface.profile(best) - likelihood_drop(confidence)
+    for sharpness in {best, *(surface.sharpness_range(best, level) if family.least < best < family.most else ())}:
+        position, value = surface.ridge(sharpness)
+        if not math.isclose(value, surface.likelihood.plain(family, position, sharpness), rel_tol=1e-10, abs_tol=1e-5):
+            return False
+    return True
+
+
+def check_computable(distribution: Distribution, log_likelihood: float, data: LifeData) -> None:
+    """Refuse a maximum that underflow has held in place."""
+    interval = data.failed & ~data.exact
+    if log_likelihood <= IMPOSSIBLE or (
+        interval.any() and distribution.cumulative_hazard(data.uppers[interval].min()) < 1e-250
+    ):
+        raise Refusal("times", "Under this model some failure is too improbable to compute; look for an outlier")

@@ -1,0 +1,79 @@
+"""Reliability estimated without a model: Kaplan-Meier, or Turnbull's estimator where there are intervals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.life.data import LifeData
+
+_TURNBULL_ROUNDS = 10_000
+_TURNBULL_WORK = 50_000_000  # Rows times rounds.
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """The reliability just after each age at which it falls. What the estimator does not give is NaN.
+
+    `plotted` is the reliability that stands for the step on probability paper: halfway down a step at a known age,
+    and the foot of one that lies somewhere in an interval.
+    """
+
+    times: Floats
+    reliability: Floats
+    lower: Floats
+    upper: Floats
+    at_risk: Floats
+    failures: Floats
+    plotted: Floats
+
+
+def kaplan_meier(data: LifeData, confidence: float) -> Steps:
+    """R = product of (1 - failures / at risk), where a unit is at risk at ages in (entry, time].
+
+    The bounds are pointwise, from Greenwood's variance on the scale of ln(-ln R).
+    """
+    times, index = np.unique(data.times[data.exact], return_inverse=True)
+    failures = np.bincount(index, data.counts[data.exact]).astype(np.float64)
+    at_risk = _count_before(times, data.entries, data.counts) - _count_before(times, data.times, data.counts)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        hazard = -np.cumsum(np.log1p(-failures / at_risk))
+        error = np.sqrt(np.cumsum(failures / (at_risk * (at_risk - failures)))) / hazard
+        factor = np.exp(float(special.ndtri((1 + confidence) / 2)) * error)
+        reliability, lower, upper = np.exp(-hazard), np.exp(-hazard * factor), np.exp(-hazard / factor)
+    plotted = (np.append(1.0, reliability[:-1]) + reliability) / 2
+    return Steps(times, reliability, lower, upper, at_risk, failures, plotted)
+
+
+def _count_before(times: Floats, ages: Floats, counts: Floats) -> Floats:
+    return np.cumsum(np.bincount(np.searchsorted(times, ages, side="right"), counts, times.size + 1), dtype=float)[:-1]
+
+
+def turnbull(data: LifeData) -> Steps | None:
+    """The distribution of greatest likelihood for data without late entry, by EM; None if that does not converge.
+
+    Its mass lies on the innermost intervals, where the start of some row is followed at once by the end of some row.
+    """
+    ages = np.unique(np.append(data.times, data.uppers))
+    # Age k is cell 2k, and the gap after it is cell 2k + 1.
+    starts, ends = 2 * np.searchsorted(ages, data.times) + ~data.exact, 2 * np.searchsorted(ages, data.uppers)
+    closing = np.unique(ends)
+    opened = np.searchsorted(np.unique(starts), closing, side="right")
+    cells = closing[np.diff(opened, prepend=0) > 0]
+    first, after = np.searchsorted(cells, starts), np.searchsorted(cells, ends, side="right")
+    mass, shares = np.full(cells.size, 1 / cells.size), data.counts / data.units
+    for _ in range(min(_TURNBULL_ROUNDS, _TURNBULL_WORK // data.times.size)):
+        passed = np.append(0.0, np.cumsum(mass))
+        pull = shares / (passed[after] - passed[first])
+        gradient = np.cumsum(np.bincount(first, pull, cells.size + 1) - np.bincount(after, pull, cells.size + 1))[:-1]
+        mass = np.maximum(mass * gradient, 1e-100)
+        if gradient.max() < 1 + 1e-8:  # At the maximum no gradient is above 1.
+            break
+    if not gradient.max() < 1 + 1e-3:
+        return None
+    times, reliability = ages[cells // 2], np.append(np.cumsum(mass[::-1])[-2::-1], 0.0)
+    plotted = reliability + np.isin(times, data.times[data.exact]) * mass / 2
+    kept = np.isfinite(times) & (mass * data.units > 1e-4)
+    unknown = np.full(int(kept.sum()), np.nan)
+    return Steps(times[kept], reliability[kept], unknown, unknown, unknown, mass[kept] * data.units, plotted[kept])

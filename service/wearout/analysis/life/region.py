@@ -1,0 +1,93 @@
+"""Profile likelihood-ratio bounds: the least and greatest value of a quantity over the likelihood's confidence region.
+
+The edge of the region is traced once, and every parameter, B-life and point of a confidence band is read from it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.life.search import Range
+from wearout.analysis.life.surface import Surface
+
+# From positions and sharpnesses to a row of values for each quantity. They should be on a logarithmic scale.
+Quantities = Callable[[Floats, Floats], Floats]
+
+_MOST_SLICES = 128
+_TOLERANCE = 2e-4  # Of a quantity's range, between two halvings. The finer of the two is some 30 times closer.
+_FINE_STEPS = 64
+_FINE = np.linspace(0, 4, 4 * _FINE_STEPS + 1)
+_QUARTIC = np.linalg.solve(np.vander(np.arange(5.0)).T, np.vander(_FINE, 5).T)  # From 5 nodes to the fine grid.
+
+
+@dataclass(frozen=True)
+class Bounded:
+    """An estimate with two-sided bounds. A side that the data do not bound is NaN."""
+
+    value: float
+    lower: float
+    upper: float
+
+
+def bounded(values: Floats) -> list[Bounded]:
+    """From rows of estimates, lower bounds and upper bounds."""
+    return [Bounded(*column) for column in values.T.tolist()]
+
+
+def extremes(surface: Surface, best: float, level: float, quantities: Quantities, is_open: bool = True) -> Floats:
+    """A row of least and a row of greatest values where the log-likelihood is above `level`; infinite if unbounded.
+
+    `is_open` says that the family goes on beyond the ends of its search, so that a region reaching one is unbounded.
+    """
+    family = surface.family
+    if family.least == family.most:
+        return np.sort(quantities(np.array(surface.crossings(best, level)), np.full(2, best)), axis=1).T
+
+    def edge(sharpness: Floats) -> Floats:
+        """Indexed by minimum or maximum, quantity, side of the ridge, and slice. Minima are negated."""
+        positions = np.array([surface.crossings(s, level) for s in sharpness.tolist()]).T
+        values = quantities(positions.ravel(), np.tile(sharpness, 2)).reshape(-1, 2, sharpness.size)
+        return np.stack([-values, values])
+
+    low, high = surface.sharpness_range(best, level)
+    greatest = sweep(edge, (low, high), _MOST_SLICES)
+    for end, limit, inward in (low, family.least, 0.5), (high, family.most, -0.5):
+        if end == limit and is_open:
+            at_end, inside = np.moveaxis(edge(np.array([end, end + inward])).max(axis=2), -1, 0)
+            # Still growing at the end of the search, and by enough to matter: it has no limit.
+            growth = at_end - inside
+            greatest[(growth > 1e-3) & (at_end + growth >= greatest)] = np.inf
+    return greatest * [[-1], [1]]
+
+
+def sweep(curves: Callable[[Floats], Floats], within: Range, most_slices: int) -> Floats:
+    """The maxima over a range of `curves`, which are indexed as `edge` is, for each of the first two indices.
+
+    The edge of a region goes as a square root at both ends of the range, so it is smooth in the angle of
+    x = low + (high - low) (1 - cos(angle)) / 2. The angle's step is halved until the maxima settle.
+    """
+    low, high = within
+
+    def at(turns: Floats) -> Floats:
+        return curves(low + (high - low) * (1 - np.cos(np.pi * turns)) / 2)
+
+    slices = 16
+    values = at(np.linspace(0, 1, slices + 1))
+    coarse, fine = _peaks(values[..., ::2]), _peaks(values)
+    while slices < most_slices and (np.abs(fine - coarse) > _TOLERANCE * fine.sum(axis=0)).any():
+        values = np.insert(values, np.arange(1, slices + 1), at((np.arange(slices) + 0.5) / slices), axis=-1)
+        slices, coarse, fine = 2 * slices, fine, _peaks(values)
+    return fine
+
+
+def _peaks(values: Floats) -> Floats:
+    """The top of a quartic through the five nodes around the highest, within a step of that node."""
+    curves = values.reshape(*values.shape[:2], -1)
+    side, top = np.divmod(curves.argmax(axis=-1), values.shape[-1])
+    first = np.clip(top - 2, 0, values.shape[-1] - 5)
+    stencil = np.take_along_axis(curves, (side * values.shape[-1] + first)[..., None] + np.arange(5), axis=-1)
+    near = np.abs(_FINE - (top - first)[..., None]) <= 1
+    highest = np.where(near, stencil @ _QUARTIC, -np.inf).max(axis=-1)
+    return np.where(np.isfinite(stencil).all(axis=-1), highest, curves.max(axis=-1))

@@ -1,0 +1,193 @@
+"""Fit several models to one set of life data, rank them, and say what to know before trusting the best."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.distributions import Distribution, Normal
+from wearout.analysis.life.data import LifeData
+from wearout.analysis.life.families import (
+    ExponentialFamily,
+    Family,
+    GammaFamily,
+    LognormalFamily,
+    NormalFamily,
+    WeibullFamily,
+)
+from wearout.analysis.life.goodness import Goodness, goodness_of_fit
+from wearout.analysis.life.models import Model, Question, check_any_estimate, fit_model
+from wearout.analysis.life.nonparametric import Steps, kaplan_meier, turnbull
+from wearout.analysis.life.region import Bounded
+from wearout.analysis.life.thinning import MAX_CURVE_POINTS
+from wearout.analysis.life.threshold import fit_threshold
+from wearout.analysis.outcomes import Caveat, Refusal
+
+ModelName = Literal["exponential", "weibull", "weibull_3p", "lognormal", "normal", "gamma"]
+
+FEW_FAILURES = 10
+_CURVE_POINTS = 31
+_FAMILIES: dict[ModelName, Family] = {
+    "exponential": ExponentialFamily(),
+    "weibull": WeibullFamily(),
+    "lognormal": LognormalFamily(),
+    "normal": NormalFamily(),
+    "gamma": GammaFamily(),
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """`shares` are those of the B-lives wanted. `admit` raises a Refusal for a distribution that cannot be used."""
+
+    models: Sequence[ModelName]
+    fixed_shape: float | None = None
+    confidence: float = 0.95
+    shares: Sequence[float] = ()
+    admit: Callable[[Distribution], object] = lambda _: None
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`curve` pairs a share with the age by which it has failed. `aicc` is infinite if undefined."""
+
+    name: ModelName
+    model: Model
+    aic: float
+    aicc: float
+    b10: Bounded
+    b_lives: list[Bounded]
+    curve: list[tuple[float, Bounded]]
+    goodness: Goodness | None
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`fits` is ranked, best first. `plot` holds ages, and the share failed by each, for probability paper."""
+
+    data: LifeData
+    fits: list[Fit]
+    refused: dict[ModelName, Refusal]
+    steps: Steps | None
+    plot: tuple[Floats, Floats]
+    warnings: list[Caveat]
+
+
+def study_life(data: LifeData, options: Options) -> Study:
+    data = data.merged()
+    check_any_estimate(data)
+    steps = _steps(data, options.confidence)
+    # Evenly spaced on Weibull paper, from below the first failure's share.
+    curve = -np.expm1(-np.geomspace(np.clip(0.3 / data.units, 1e-6, 1e-3), math.log(1000), _CURVE_POINTS))
+    question = Question(data, np.concatenate([[0.1], options.shares, curve]), options.confidence, options.admit)
+    fits, refused = [], {}
+    for name in dict.fromkeys(options.models):
+        try:
+            fits.append(_describe(name, _fit(name, options.fixed_shape, question), question, steps))
+        except Refusal as refusal:
+            refused[name] = refusal
+    if not fits:
+        reasons = ". ".join(f"{name}: {refusal.message}" for name, refusal in refused.items())
+        raise Refusal(next(iter(refused.values())).field, f"No model could be fitted. {reasons}")
+    fits.sort(key=lambda fit: (fit.aicc, fit.aic))
+    warnings = [*_ranking_warnings(fits, refused), *_best_warnings(fits[0], data), *_curve_warnings(data, steps)]
+    return Study(data, fits, refused, steps, _plot(data, steps, fits[0].model.distribution), warnings)
+
+
+def _steps(data: LifeData, confidence: float) -> Steps | None:
+    if not data.has_intervals:
+        return kaplan_meier(data, confidence)
+    return None if data.entries.any() else turnbull(data)
+
+
+def _fit(name: ModelName, fixed_shape: float | None, question: Question) -> Model:
+    if name == "weibull_3p":
+        return fit_threshold(question)
+    if name == "weibull" and fixed_shape is not None:
+        return fit_model(WeibullFamily(math.log(fixed_shape), math.log(fixed_shape), fixed_shape), question)
+    return fit_model(_FAMILIES[name], question)
+
+
+def _describe(name: ModelName, model: Model, question: Question, steps: Steps | None) -> Fit:
+    """AICc = 2k - 2 ln L + 2k (k + 1) / (n - k - 1), for k free parameters and n units, suspended ones included."""
+    data, k = question.data, len(model.parameters)
+    aic = 2 * k - 2 * model.log_likelihood
+    aicc = aic + 2 * k * (k + 1) / (data.units - k - 1) if data.units > k + 1 else math.inf
+    curve = list(zip(question.shares.tolist(), model.lives, strict=True))[-_CURVE_POINTS:]
+    goodness = None if steps is None or data.has_intervals else goodness_of_fit(model, data, steps)
+    return Fit(name, model, aic, aicc, model.lives[0], model.lives[1:-_CURVE_POINTS], curve, goodness)
+
+
+def _plot(data: LifeData, steps: Steps | None, best: Distribution) -> tuple[Floats, Floats]:
+    """The data say nothing of ages before the earliest entry, so the share lost by then is the best model's."""
+    if steps is None:
+        return np.empty(0), np.empty(0)
+    shares = 1 - steps.plotted * best.survival(data.entries.min())
+    drawable = (shares > 0) & (shares < 1)
+    return steps.times[drawable], shares[drawable]
+
+
+def _ranking_warnings(fits: list[Fit], refused: dict[ModelName, Refusal]) -> Iterator[Caveat]:
+    if refused:
+        yield Caveat("models_refused", f"Not fitted, and so not ranked: {', '.join(refused)}. See `refused` for why.")
+    if undefined := [fit.name for fit in fits if fit.aicc == math.inf]:
+        yield Caveat(
+            "aicc_undefined",
+            f"There are too few units for the AICc of {', '.join(undefined)}. Such models rank last, by plain AIC.",
+        )
+    if close := [fit.name for fit in fits[1:] if fit.aicc - fits[0].aicc < 2]:
+        yield Caveat(
+            "models_indistinguishable",
+            f"The data do not tell {fits[0].name} from {', '.join(close)} (AICc within 2). "
+            "Check that a decision holds under each.",
+        )
+
+
+def _best_warnings(best: Fit, data: LifeData) -> Iterator[Caveat]:
+    life, oldest = best.model.distribution, np.where(data.failed, data.uppers, data.times).max()
+    if data.failures < FEW_FAILURES:
+        yield Caveat(
+            "few_failures",
+            f"With fewer than {FEW_FAILURES} failures (here {data.failures:.0f}) the estimates overstate wear-out on "
+            "average, and the bounds cover less often than their level.",
+        )
+    if not all(math.isfinite(b.lower + b.upper) for b in (best.b10, *best.model.parameters.values())):
+        yield Caveat("unbounded", "The data leave a parameter or the B10 life of the best model unbounded (null).")
+    if (seen := float(life.cdf(oldest))) < 0.5:
+        yield Caveat(
+            "extrapolation",
+            f"By the greatest age observed, {oldest:g}, only {100 * seen:.3g} % have failed under the best model. "
+            "Longer lives, the mean among them, rest on the model's form and not on data.",
+        )
+    if best.goodness and best.goodness.anderson_darling_p_value < 0.05:
+        yield Caveat(
+            "poor_fit",
+            f"Even the best model is rejected (Anderson-Darling p = {best.goodness.anderson_darling_p_value:.3g}). "
+            "Look at the probability plot for mixed failure modes.",
+        )
+    if isinstance(life, Normal) and life.mu < 3 * life.sd:
+        yield Caveat("normal_truncated", "Truncation at 0 matters here: the normal's `mean` is not the mean life.")
+
+
+def _curve_warnings(data: LifeData, steps: Steps | None) -> Iterator[Caveat]:
+    if steps is None:
+        cause = "intervals are combined with late entry" if data.entries.any() else "Turnbull's method did not converge"
+        yield Caveat("no_empirical_curve", f"There is no model-free curve and there are no plot points: {cause}.")
+        return
+    if steps.times.size > MAX_CURVE_POINTS:
+        yield Caveat("curve_thinned", f"The curve and the plot points are given at {MAX_CURVE_POINTS} ages at most.")
+    if data.entries.min() > 0:
+        yield Caveat(
+            "conditional_on_entry",
+            f"No unit was watched before age {data.entries.min():g}. The Kaplan-Meier curve is conditional on "
+            "reaching that age, and the fits extrapolate below it.",
+        )
+    if data.entries.any() and (steps.at_risk[steps.times < data.entries.max()] < 5).any():
+        yield Caveat(
+            "thin_risk_set",
+            "Fewer than 5 units were at risk at an early failure, which drags down the whole Kaplan-Meier curve, the "
+            "plot points and the goodness of fit. The fits themselves are not affected.",
+        )
