@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from wearout.analysis.fleet.costs import Cost
-from wearout.analysis.fleet.curves import product_limit
 from wearout.analysis.fleet.events import Events
 from wearout.analysis.fleet.evidence import misfit_p_value
 from wearout.analysis.fleet.fit import LifeFit
@@ -86,6 +85,7 @@ def _misfit(lives: Lives, fit: LifeFit) -> float:
     """The greatest gap between Kaplan-Meier and the fit, or 0 if chance explains the misfit."""
     if misfit_p_value(lives, fit.life, fit.entries) >= _MISFIT_LEVEL:
         return 0.0
-    ages, left = product_limit(lives.length, lives.failed)
+    steps = lives.survival_to(lives.failed)
+    ages, left = steps.times, steps.reliability
     hazard = fit.life.cumulative_hazard(ages) - fit.life.cumulative_hazard(np.minimum(fit.entries.mean(), ages))
     return float(np.abs(left - np.exp(-hazard)).max())

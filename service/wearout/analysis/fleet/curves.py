@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearout.analysis.arrays import Bools, Floats
+from wearout.analysis.arrays import Floats
 from wearout.analysis.distributions import Weibull
 from wearout.analysis.fleet.events import Events
 from wearout.analysis.fleet.lives import Lives
@@ -27,11 +27,6 @@ class Charts:
     failure_history: Curve | None = None
 
 
-def product_limit(ages: Floats, ended: Bools) -> tuple[Floats, Floats]:
-    times, counts = np.unique(ages[ended], return_counts=True)
-    return times, np.cumprod(1 - counts / (len(ages) - np.searchsorted(np.sort(ages), times)))
-
-
 def cost_curve(life: Weibull, interval: float, preventive_cost: float, corrective_cost: float) -> Curve:
     """From a quarter of the interval, if there is one, to an age that most parts do not reach."""
     low, high = life.quantile([0.1, 0.95])
@@ -46,9 +41,9 @@ def cost_curve(life: Weibull, interval: float, preventive_cost: float, correctiv
 
 def probability_plot(lives: Lives) -> Curve:
     """The middle of each Kaplan-Meier step, thinned evenly along the axis of Weibull paper."""
-    ages, left = product_limit(lives.length, lives.failed)
-    failed = 1 - (left + np.append(1.0, left[:-1])) / 2
-    return _thinned(ages, failed, np.log(-np.log1p(-failed)))
+    steps = lives.survival_to(lives.failed)
+    failed = 1 - steps.plotted
+    return _thinned(steps.times, failed, np.log(-np.log1p(-failed)))
 
 
 def failure_history(events: Events, since: float) -> Curve:

@@ -8,7 +8,6 @@ import numpy as np
 from wearout.analysis.distributions import Weibull
 from wearout.analysis.fleet.bootstrap import cost_replicates, life_replicates, percentile_bounds
 from wearout.analysis.fleet.costs import Cost
-from wearout.analysis.fleet.curves import product_limit
 from wearout.analysis.fleet.fit import LifeFit
 from wearout.analysis.fleet.lives import Lives
 from wearout.analysis.replacement.weibull import weibull_cost_rate, weibull_optima
@@ -43,8 +42,11 @@ def paying_interval(life: Weibull, preventive: Cost, corrective: Cost) -> float:
 
 def current_interval(lives: Lives) -> float:
     """The median age of preventive replacement, with failures as suspensions; NaN if there is none."""
-    ages, left = product_limit(lives.length, lives.replaced)
-    return float(ages[left <= 0.5][0]) if (left <= 0.5).any() else math.nan
+    if not lives.replaced.any():
+        return math.nan
+    steps = lives.survival_to(lives.replaced)
+    past_half = steps.times[steps.reliability <= 0.5 + 1e-12]
+    return float(past_half[0]) if len(past_half) else math.nan
 
 
 def practice_cost_rate(lives: Lives, life: Weibull, preventive_cost: float, corrective_cost: float) -> float:
@@ -52,8 +54,8 @@ def practice_cost_rate(lives: Lives, life: Weibull, preventive_cost: float, corr
 
     The cost actually booked would not do: it is noisy, and flatters a young fleet.
     """
-    ages, left = product_limit(lives.length, lives.replaced)
-    ages, shares = np.append(ages, np.inf), -np.diff(left, prepend=1.0, append=0.0)
+    steps = lives.survival_to(lives.replaced)
+    ages, shares = np.append(steps.times, np.inf), -np.diff(steps.reliability, prepend=1.0, append=0.0)
     cost = preventive_cost * life.survival(ages) + corrective_cost * life.cdf(ages)
     return float(shares @ cost / (shares @ life.restricted_mean(ages)))
 

@@ -7,6 +7,8 @@ import numpy as np
 from wearout.analysis.arrays import Bools, Floats, Ints
 from wearout.analysis.fleet.events import Events
 from wearout.analysis.fleet.orders import DAY
+from wearout.analysis.life.data import LifeData
+from wearout.analysis.life.nonparametric import Steps, kaplan_meier
 
 _WEEK, _MONTH = 7 * DAY, 31 * DAY
 
@@ -35,6 +37,10 @@ class Lives:
     @property
     def running_time(self) -> float:
         return float(self.length.sum())
+
+    def survival_to(self, ending: Bools) -> Steps:
+        """Kaplan-Meier for one way of ending, which some life must have, with all others as suspensions."""
+        return kaplan_meier(LifeData.of(self.length, ending), 0.95)
 
 
 def build_lives(events: Events, until: Floats, utilisation: Floats, window: float) -> Lives:

@@ -55,7 +55,7 @@ def group_trend(lives: Lives, until: Floats) -> GroupTrend:
     trends = {asset: test.trend(1 - TREND_LEVEL / weight) for asset, test in own.items()}
     mixed = p_pooled >= TREND_LEVEL and p_assets < min(p_pooled, 1.0)
     return GroupTrend(
-        p_value=min(p_pooled, p_assets),
+        p_value=min(p_pooled, p_assets, 1.0),
         leaning="mixed" if mixed else "worsening" if pooled.z > 0 else "improving",
         assets={asset: trend for asset, trend in trends.items() if trend != "none"},
     )

@@ -82,7 +82,8 @@ def _without_wear_out(lives: Lives, fit: LifeFit, shape: str) -> Verdict:
     if fit.shape_upper < 1:
         reason = (
             f"Failures are likeliest soon after the last work ({shape}), so replacing early would add to them. Look "
-            "at the quality of repairs and spares, and at repeat orders for one fault."
+            "at the quality of repairs and at repeat orders for one fault. If the group is a system of many parts, "
+            "split it: one of them may still wear out."
         )
         return Verdict("run_to_failure", reason)
     if fit.shape_upper >= MARKED_WEAR and lives.replaced.sum() > lives.failures:

@@ -1,0 +1,50 @@
+"""The example export, from file to plan."""
+
+import pytest
+
+from tests.calls import EXAMPLES, call, example
+from tests.fleets import examples
+from wearout.analysis.outcomes import Refusal
+from wearout.schemas.catalog import CATALOG
+from wearout.schemas.fleet import PLAN, PLAN_FILE
+
+EXPORT = (EXAMPLES / "fleet/plan-file/pumps.csv").read_bytes()
+
+
+def test_the_examples_are_what_the_generator_writes():
+    for path, content in examples().items():
+        assert path.read_text() == content, "Run python -m tests.fleets"
+
+
+def test_the_example_shows_each_recommendation_without_options():
+    result = call(PLAN_FILE, example("fleet/plan-file", "pumps"), EXPORT)
+    assert {group["id"]: group["recommendation"] for group in result["groups"]} == {
+        "Bearing": "replace",
+        "Impeller": "insufficient_data",
+        "Mechanical seal": "replace",
+        "Pressure transmitter": "run_to_failure",
+    }
+    assert result["export"]["rows"] == result["orders"]["total"] == EXPORT.count(b"\n") - 1
+
+
+def test_a_file_gives_the_plan_of_the_orders_read_from_it():
+    export = EXPORT + b"49999,P-101,Bearing,CM,not a date,,1\n"
+    orders = call(CATALOG["work-orders/read"], {}, export)["work_orders"]
+    from_file = call(PLAN_FILE, {"utilisation": 0.8}, export)
+    from_orders = call(PLAN, {"work_orders": orders, "utilisation": 0.8})
+    assert (from_file["groups"], from_file["assets"]) == (from_orders["groups"], from_orders["assets"])
+    assert [row["row"] for row in from_file["export"]["skipped"]] == [export.count(b"\n")]
+
+
+def test_the_fitted_life_pastes_into_the_replacement_route():
+    request = example("fleet/plan", "pump-seals")
+    (group,) = call(PLAN, request)["groups"]
+    costs = {name: request[name] for name in ("preventive_cost", "corrective_cost")}
+    answer = call(CATALOG["replacement/interval"], {"life": group["distribution"], **costs})
+    for name in ("optimal_interval", "cost_rate", "run_to_failure_cost_rate"):
+        assert group[name] == pytest.approx(answer[name])
+
+
+def test_a_file_with_nothing_to_plan_from_is_refused():
+    with pytest.raises(Refusal, match="kinds"):
+        call(PLAN_FILE, {"kinds": {"corrective": ["ZM01"]}}, EXPORT)
