@@ -63,7 +63,8 @@ def decide(lives: Lives, fit: LifeFit | None, costs: tuple[Cost | None, Cost | N
         return Verdict("insufficient_data", reason, ("failures",))
     shape = f"Weibull shape {fit.life.shape:.2f}, between {fit.shape_lower:.2f} and {fit.shape_upper:.2f}"
     preventive, corrective = costs
-    if preventive and corrective and preventive.value >= corrective.value:
+    may_wear = fit.wears_out or fit.shape_upper >= MARKED_WEAR
+    if may_wear and preventive and corrective and preventive.value >= corrective.value:
         reason = f"A planned replacement costs no less than a failure, so it cannot pay ({shape})."
         return Verdict("run_to_failure", reason)
     if not fit.wears_out:
