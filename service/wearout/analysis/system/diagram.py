@@ -49,6 +49,15 @@ class Diagram:
     def forest(self) -> Forest:
         return Forest.of(self.nodes, np.array([self.root]), self.sources)
 
+    def irrelevant_components(self) -> list[str]:
+        """Those whose state never changes the system's."""
+        is_tested = (np.diff(self.forest.starts) > 0).tolist()
+        sources, relevant = self.sources.tolist(), {self.root}
+        for part in reversed(self.parts):
+            if part.root in relevant:
+                relevant.update(sources[variable] for variable in part.variables if is_tested[variable])
+        return [name for position, name in enumerate(self.components) if ~position not in relevant]
+
     def probabilities(self, lives: Lives, times: ArrayLike) -> tuple[Floats, Floats]:
         """The system's reliability and unreliability, shaped as `times`. Each keeps its digits however small."""
         times = np.asarray(times, dtype=np.float64)
