@@ -1,0 +1,62 @@
+"""The chain, and the account of the work spent on it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from wearout.analysis.arrays import Bools, Floats
+
+Rates: TypeAlias = "sparse.csr_array[np.float64]"
+
+DENSE_SPEED_UP = 16  # Multiply-adds of a dense matrix product that take as long as one of a sparse one.
+
+
+class OutOfWork(Exception):
+    """The work allowed has been used up."""
+
+
+class Budget:
+    """Work in sparse multiply-adds. It is counted, not timed, so that a request has the same outcome anywhere."""
+
+    def __init__(self, work: float) -> None:
+        self.left = work
+
+    def spend(self, work: float) -> None:
+        if work > self.left:
+            raise OutOfWork
+        self.left -= work
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """`rates[i, j]` is the rate from i to j. The diagonal is empty: no quantity is ever found by subtraction."""
+
+    rates: Rates
+    initial: Floats
+
+    @cached_property
+    def exit_rates(self) -> Floats:
+        return row_sums(self.rates)
+
+    @cached_property
+    def reachable(self) -> Bools:
+        starts = np.flatnonzero(self.initial)
+        return np.asarray(np.isfinite(csgraph.dijkstra(self.rates, indices=starts, unweighted=True, min_only=True)))
+
+    def within(self, states: Bools) -> "Chain":
+        return Chain(self.rates[states][:, states], self.initial[states])
+
+    def until(self, ended: Bools) -> "Chain":
+        """The chain with the `ended` states made one absorbing state, which comes last."""
+        leaving = self.rates[~ended]
+        rates = sparse.hstack([leaving[:, ~ended], sparse.csr_array(row_sums(leaving[:, ended])[:, None])], "csr")
+        rates.resize((rates.shape[1], rates.shape[1]))
+        return Chain(rates, np.append(self.initial[~ended], self.initial[ended].sum()))
+
+
+def row_sums(rates: Rates) -> Floats:
+    return np.asarray(rates @ np.ones(rates.shape[1]))

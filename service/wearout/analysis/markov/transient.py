@@ -1,0 +1,118 @@
+"""The state probabilities at given times, by whichever method is cheapest for the chain."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.markov.chain import Budget, Chain
+from wearout.analysis.markov.implicit import implicit_step
+from wearout.analysis.markov.uniformization import Uniformized
+
+STEP_TOLERANCE = 1e-9
+SMALLEST_RESOLVED = 1e-40  # Probabilities below it are right only to within it.
+
+_FIRST_STEPS = 256
+_MOST_STEPS = 2**20  # In one leg; it bounds the memory of the Poisson weights and the growth of rounding.
+_GROWTH = 7  # An implicit step is at most this many times the time so far, so no oscillation can pass unseen.
+_TRIVIAL_WORK = 2e8
+
+
+@dataclass(frozen=True)
+class Transient:
+    """A row for each time. `errors` estimates the absolute errors of implicit steps, and is 0 without them."""
+
+    probabilities: Floats
+    errors: Floats
+
+
+def transient(chain: Chain, times: Floats, limit: Floats | None, budget: Budget) -> Transient:
+    """`times` must rise. `limit` is the long-run distribution, if it is known."""
+    if not chain.rates.nnz:
+        return Transient(np.tile(chain.initial, (len(times), 1)), np.zeros((len(times), len(chain.initial))))
+    march = _March(chain, times, limit, budget)
+    march.run()
+    pairs = np.array(march.found).reshape(len(times), 2, len(chain.initial))
+    return Transient(np.clip(pairs[:, 0], 0, 1), np.abs(pairs[:, 0] - pairs[:, 1]))
+
+
+class _March:
+    """Moves through time with a pair of solutions, which differ only after implicit steps."""
+
+    def __init__(self, chain: Chain, times: Floats, limit: Floats | None, budget: Budget) -> None:
+        self._chain, self._times, self._limit, self._budget = chain, times, limit, budget
+        self._uniform = Uniformized(chain)
+        self._now, self._pair = 0.0, np.array([chain.initial, chain.initial])
+        self.found: list[Floats] = []
+
+    @property
+    def _ahead(self) -> Floats:
+        return self._times[len(self.found) :] - self._now
+
+    def run(self) -> None:
+        # Short steps come first even in a stiff chain: it often settles long before the last time.
+        patience = self._budget.left / 6
+        while self._ahead.size and not self._settle():
+            direct = sum(self._uniform.work(gap) for gap in np.diff(self._ahead, prepend=0.0))
+            squaring = self._uniform.squaring_work(self._ahead)
+            leg = min(max(self._now, _FIRST_STEPS / self._uniform.rate), _MOST_STEPS / self._uniform.rate)
+            patience -= self._uniform.work(leg)
+            is_direct = direct <= min(squaring, self._budget.left)
+            if not is_direct and squaring <= (self._budget.left if patience < 0 else _TRIVIAL_WORK):
+                rows = self._uniform.advance_by_squaring(self._pair[0], self._ahead, self._budget)
+                self.found += [np.array([row, row]) for row in rows]
+            elif is_direct or patience >= 0 or not self._now:
+                self._step_directly(leg)
+            else:
+                self._step_implicitly()
+
+    def _step_directly(self, leg: float) -> None:
+        end = self._now + leg
+        while self._ahead.size and self._now < end:
+            wanted = self._times[len(self.found)]
+            reached = self._uniform.advance(self._pair[0], min(wanted, end) - self._now, self._budget)
+            self._now, self._pair = min(wanted, end), np.array([reached, reached])
+            if wanted <= end:
+                self.found.append(self._pair)
+
+    def _step_implicitly(self) -> None:
+        step = _GROWTH * self._now
+        while self._ahead.size and not self._settle():
+            step = min(step, _GROWTH * self._now, self._ahead[-1])
+            within = self._ahead[self._ahead <= step]
+            pairs = implicit_step(self._chain, self._pair, np.append(within, step), self._budget)
+            added = np.abs(pairs[:, 0] - pairs[:, 1]).sum(axis=1).max() - np.abs(self._pair[0] - self._pair[1]).sum()
+            if added <= STEP_TOLERANCE:
+                self.found += list(pairs[:-1])
+                self._now, self._pair = self._now + step, pairs[-1]
+            step *= 8 if added < STEP_TOLERANCE / 10 else 1.5 if added <= STEP_TOLERANCE else 0.3
+
+    def _settle(self) -> bool:
+        """Finish all the times if the distribution provably keeps its shape until the last."""
+        current, limit = self._pair[0], self._limit
+        if limit is not None and (np.abs(self._pair - limit) <= 1e-10 * limit + SMALLEST_RESOLVED**2).all():
+            # The limit is invariant and exp(Q t) is non-negative, so a bound relative to the limit holds for ever.
+            self.found += [np.array([limit, limit])] * len(self._ahead)
+            return True
+        # Likewise, if each state that can be left decays at a rate within [a, b] now, it does so for ever.
+        exits = self._chain.exit_rates
+        moving, arriving = exits > 0, current @ self._chain.rates
+        seen = moving & (np.maximum(current, arriving / self._uniform.rate) > SMALLEST_RESOLVED**2)
+        if seen.any():
+            if (current[seen] <= SMALLEST_RESOLVED**3).any():
+                return False
+            spread = np.ptp(exits[seen] - arriving[seen] / current[seen]) + 1e-16 * self._uniform.rate
+            if spread * self._ahead[-1] > 10 * STEP_TOLERANCE:
+                return False
+        self.found += [np.array([self._decayed(row, time) for row in self._pair]) for time in self._ahead]
+        return True
+
+    def _decayed(self, current: Floats, duration: float) -> Floats:
+        moving = self._chain.exit_rates > 0
+        absorbed = np.where(moving, 0.0, np.maximum(current, 0) @ self._chain.rates)
+        mass, flow = np.maximum(current[moving], 0).sum(), absorbed.sum()
+        if flow == 0:
+            return current
+        decay = flow / mass * duration
+        return np.where(moving, current * math.exp(-decay), current - math.expm1(-decay) * mass * (absorbed / flow))
