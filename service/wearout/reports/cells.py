@@ -1,0 +1,33 @@
+"""A table as a header and rows of plain values, which is what both spreadsheet formats take."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import BaseModel
+
+from wearout.reports.model import Column, Table
+from wearout.schemas.base import Result
+
+
+def sheet_columns(table: Table) -> list[Column]:
+    """Bounds get columns of their own."""
+    columns = []
+    for column in table.columns:
+        columns.append(column)
+        for side, source in zip(("lower", "upper"), column.bounds or (), strict=False):
+            columns.append(Column(f"{column.name}_{side}", source=source))
+    return columns
+
+
+def summary_table(result: Result) -> Table:
+    """Every single value of a result under its path in the JSON, so that no subject has to list them."""
+    rows = [{"field": path, "value": value} for path, value in _single_values(result, "")]
+    return Table("summary", "Summary", rows, [Column("field"), Column("value")])
+
+
+def _single_values(model: BaseModel, prefix: str) -> Iterator[tuple[str, Any]]:
+    for name, value in model:
+        if isinstance(value, BaseModel):
+            yield from _single_values(value, f"{prefix}{name}.")
+        elif not isinstance(value, list | tuple | dict):
+            yield prefix + name, value

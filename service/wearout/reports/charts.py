@@ -1,0 +1,236 @@
+"""The one chart drawer. It uses Matplotlib's object API and gives inline SVG."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from wearout.analysis.arrays import Floats
+from wearout.reports.model import Bars, Chart, Guide, Map, Plot, Series, Values
+from wearout.reports.rulers import Ruler, Tick
+from wearout.reports.svg import EM, canvas, inline
+from wearout.reports.words import counted, printable, shortened, width
+
+MAX_SERIES = 8
+MAX_POINTS = 500
+MAX_BARS = 20
+MAX_MAP_CELLS = 120  # Along each side.
+
+_WIDE, _NARROW = (840, 330), (400, 280)
+_MARK, _GREY = "#d9480f", "#6b7785"
+_COLOURS = ("#1c5d99", "#2a9d8f", "#b5830a", "#8e5ea2", "#c2457a", "#5c8a2b", "#52a5dc", "#3d3d3d")
+_MAP_COLOURS = ("#cfe0f0", _MARK, _COLOURS[0])
+_FIRST_GUIDE, _LATER_GUIDE = "dashed", "dotted"
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of a legend. The page sets legends, because it can wrap long names."""
+
+    label: str
+    colour: str
+    shape: str
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`narrow` is for half a row or a phone. A wide chart is also drawn `wide`, so that type keeps its size."""
+
+    title: str
+    narrow: str
+    wide: str | None
+    legend: list[Key]
+    note: str
+
+
+def draw(chart: Chart, name: str) -> Drawing | None:
+    """None if there is nothing to draw. Every id in the SVG begins with `name`."""
+    chart, notes = _within_limits(chart)
+    if _is_empty(chart):
+        return None
+    pictures = []
+    for size in (_NARROW, _WIDE) if chart.wide else (_NARROW,):
+        with canvas() as (figure, axes):
+            if isinstance(chart, Plot):
+                legend = _plot(figure, axes, chart, size)
+            else:
+                legend = (
+                    _bars(figure, axes, chart, size) if isinstance(chart, Bars) else _map(figure, axes, chart, size)
+                )
+            pictures.append(inline(figure, f"{name}-{size[0]}", printable(chart.title)))
+    note = " ".join(filter(None, [chart.note, *notes]))
+    return Drawing(chart.title, pictures[0], pictures[1] if chart.wide else None, legend, note)
+
+
+def _within_limits(chart: Chart) -> tuple[Chart, list[str]]:
+    notes = []
+    if isinstance(chart, Bars) and len(chart.bars) > MAX_BARS:
+        notes.append(f"The first {MAX_BARS} of {len(chart.bars):,} are drawn.")
+        chart = replace(chart, bars=chart.bars[:MAX_BARS])
+    if isinstance(chart, Map) and max(map(len, [chart.cells, *chart.cells])) > MAX_MAP_CELLS:
+        notes.append(f"The map is sampled at {MAX_MAP_CELLS} places each way.")
+    if isinstance(chart, Plot):
+        series = chart.series[:MAX_SERIES]
+        if len(chart.series) > MAX_SERIES:
+            notes.append(f"The first {MAX_SERIES} of {len(chart.series):,} curves are drawn.")
+        if any(len(one.x) > MAX_POINTS for one in series):
+            notes.append(f"Curves are thinned to {MAX_POINTS} points.")
+        chart = replace(chart, series=[_thinned(one) for one in series])
+        if chart.y.scale == "log" and (zeros := sum(value == 0 for one in chart.series for value in one.y)):
+            notes.append(f"A log scale has no 0, so {counted(zeros, 'value')} of 0 cannot be shown.")
+    return chart, notes
+
+
+def _sample(count: int, most: int) -> list[int]:
+    return [round(i * (count - 1) / (most - 1)) for i in range(most)] if count > most else list(range(count))
+
+
+def _thinned(series: Series) -> Series:
+    kept = _sample(len(series.x), MAX_POINTS)
+    x, y, lower, upper = ([v[i] for i in kept] if v else [] for v in (series.x, series.y, series.lower, series.upper))
+    return Series(series.label, x, y, series.style, lower, upper)
+
+
+def _is_empty(chart: Chart) -> bool:
+    if isinstance(chart, Map):
+        return not any(chart.cells)
+    if isinstance(chart, Bars):
+        return not np.isfinite(Ruler(chart.axis, 0, 1).place([bar.value for bar in chart.bars])).any()
+    across, up = Ruler(chart.x, 0, 1), Ruler(chart.y, 0, 1)
+    return not any(np.isfinite(across.place(one.x) + up.place(one.y)).any() for one in chart.series)
+
+
+def _frame(figure: Figure, axes: Axes, size: tuple[int, int], across: Ruler, up: list[Tick], label: str) -> None:
+    """Lay out by estimated text widths, since the reader's browser chooses the font."""
+    left = EM * (max((width(text) for _, text in up), default=0.0) + (2.8 if label else 1.0))
+    right, bottom, top = 2.2 * EM, 3.6 * EM, 0.7 * EM
+    figure.set_size_inches(size[0] / 72, size[1] / 72)
+    axes.set_position((left / size[0], bottom / size[1], 1 - (left + right) / size[0], 1 - (bottom + top) / size[1]))
+    along = across.ticks((size[0] - left - right) / EM, upright=False)
+    axes.set_xticks([place for place, _ in along], [text for _, text in along])
+    axes.set_yticks([place for place, _ in up], [text for _, text in up])
+    axes.set(xlim=(0, 1), ylim=(0, 1))
+    middle = (left + size[0] - right) / 2, (bottom + size[1] - top) / 2
+    figure.text(middle[0] / size[0], 0.6 * EM / size[1], printable(across.axis.label), ha="center")
+    if label:
+        upright = {"rotation": 90, "rotation_mode": "anchor", "ha": "center"}
+        figure.text(1.1 * EM / size[0], middle[1] / size[1], printable(label), upright)
+
+
+def _plot(figure: Figure, axes: Axes, plot: Plot, size: tuple[int, int]) -> list[Key]:
+    across = Ruler.covering(plot.x, [*(one.x for one in plot.series), [guide.x for guide in plot.guides]])
+    heights = [values for one in plot.series for values in (one.y, one.lower, one.upper)]
+    up = Ruler.covering(plot.y, [*heights, [guide.y for guide in plot.guides]])
+    _frame(figure, axes, size, across, up.ticks(size[1] / EM - 4.3, upright=True), plot.y.label)
+    legend, colours = [], iter(_COLOURS)
+    for series in plot.series:
+        colour = _MARK if series.style == "mark" else next(colours)
+        if _series(axes, series, across, up, colour):
+            legend.append(Key(series.label, colour, series.style))
+    for guide in plot.guides:
+        dashes = _LATER_GUIDE if any(key.colour == _GREY for key in legend) else _FIRST_GUIDE
+        legend += _guide(axes, guide, across, up, dashes)
+    return [key for key in legend if key.label]
+
+
+def _series(axes: Axes, series: Series, across: Ruler, up: Ruler, colour: str) -> bool:
+    x, y = across.place(series.x), up.place(series.y)
+    shown = np.isfinite(x + y)
+    is_line = series.style in ("line", "dashed", "steps") and shown.sum() > 1
+    if series.lower:
+        lower, upper = up.place_bound(series.lower), up.place_bound(series.upper)
+        if is_line or len(x) > 60:
+            step: Literal["post"] | None = "post" if series.style == "steps" else None
+            axes.fill_between(x, lower, upper, color=colour, alpha=0.15, linewidth=0, step=step)
+        else:
+            axes.plot(*_whiskers(x, lower, upper), color=colour, linewidth=1.2, marker="_", markersize=7)
+    if is_line or series.style == "joined":
+        axes.plot(
+            x,
+            y,
+            color=colour,
+            linewidth=2 if is_line else 1.2,
+            linestyle="--" if series.style == "dashed" else "-",
+            drawstyle="steps-post" if series.style == "steps" else "default",
+        )
+    if series.style == "mark":
+        axes.plot(x, y, "o", color=colour, markersize=11, markeredgecolor="white", markeredgewidth=1.5, zorder=5)
+    elif not is_line:
+        axes.plot(x, y, "o", color=colour, markersize=5.5 if len(x) <= 60 else 3, markeredgewidth=0, zorder=3)
+    return bool(shown.any())
+
+
+def _whiskers(at: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """Error bars as one broken line."""
+    return np.repeat(at, 3), np.column_stack([lower, upper, np.full(len(at), np.nan)]).ravel()
+
+
+def _guide(axes: Axes, guide: Guide, across: Ruler, up: Ruler, dashes: str) -> list[Key]:
+    (x, until), (y,) = across.place([guide.x, guide.until]), up.place([guide.y])
+    if np.isfinite(x + until):
+        axes.axvspan(x, until, color=_MARK, alpha=0.1, linewidth=0, zorder=0)
+        return [Key(guide.label, _MARK, "strip")]
+    if not (0 <= x <= 1 or 0 <= y <= 1):
+        return []
+    ends = ([x, x], [0, 1]) if np.isfinite(x) else ([0, 1], [y, y])
+    axes.plot(*ends, color=_GREY, linewidth=1.4, linestyle=dashes)
+    return [Key(guide.label, _GREY, dashes)]
+
+
+def _fitted(label: str, ems: float) -> str:
+    label = printable(label)
+    return next(text for most in range(60, 2, -1) if width(text := shortened(label, most)) <= ems)
+
+
+def _bars(figure: Figure, axes: Axes, chart: Bars, size: tuple[int, int]) -> list[Key]:
+    bars = chart.bars
+    columns: list[Values] = [[getattr(bar, name) for bar in bars] for name in ("value", "lower", "upper")]
+    across = Ruler.covering(chart.axis, columns)
+    y = 1 - (np.arange(len(bars)) + 0.5) / len(bars)
+    labels = [(place, _fitted(bar.label, 0.34 * size[0] / EM)) for place, bar in zip(y.tolist(), bars, strict=True)]
+    _frame(figure, axes, (size[0], int(EM * (4.3 + len(bars) * (2.4 if len(bars) < 9 else 1.8)))), across, labels, "")
+    axes.yaxis.grid(False)
+    x, colours = across.place(columns[0]), [_MARK if bar.marked else _COLOURS[0] for bar in bars]
+    if chart.axis.from_zero and chart.axis.scale == "linear":
+        zero = across.place([0.0])[0]
+        axes.barh(y, np.nan_to_num(x - zero), 0.62 / len(bars), zero, color=colours)
+    else:
+        axes.yaxis.grid(True)
+        axes.scatter(x, y, 60, colours, linewidths=0, zorder=3)
+    heights, ends = _whiskers(y, across.place_bound(columns[1]), across.place_bound(columns[2]))
+    axes.plot(ends, heights, color="#1f2933", linewidth=1.2, marker="|", markersize=7)
+    return [Key(chart.marked, _MARK, "area")] if chart.marked and any(bar.marked for bar in bars) else []
+
+
+def _map(figure: Figure, axes: Axes, chart: Map, size: tuple[int, int]) -> list[Key]:
+    counts = max(map(len, chart.cells)), len(chart.cells)
+    across, up = (
+        Ruler(axis, first - 0.5, first + count - 0.5)
+        for axis, first, count in zip((chart.x, chart.y), chart.first, counts, strict=True)
+    )
+    _frame(figure, axes, size, across, up.ticks(size[1] / EM - 4.3, upright=True), chart.y.label)
+    axes.grid(False)
+    columns, rows = (_sample(count, MAX_MAP_CELLS) for count in counts)
+    cells = [[chart.cells[j][i] for i in columns if i < len(chart.cells[j])] for j in rows]
+    gap = 0.07 if max(counts) <= 60 else 0.0
+    for kind in range(len(chart.legend)):
+        x, y = _outlines(cells, kind, gap)
+        axes.fill(x / len(columns), y / len(rows), color=_MAP_COLOURS[kind], linewidth=0)
+    present = {kind for row in cells for kind in row}
+    return [Key(label, _MAP_COLOURS[kind], "area") for kind, label in enumerate(chart.legend) if kind in present]
+
+
+def _outlines(cells: Sequence[Sequence[int]], kind: int, gap: float) -> tuple[Floats, Floats]:
+    """The cells of one kind as one broken polygon. Without gaps, neighbours in a row merge."""
+    corners: list[tuple[float, float]] = [(np.nan, np.nan)]
+    for j, row in enumerate(cells):
+        inside = np.array(row) == kind
+        edges = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2)
+        for start, end in [(i, i + 1) for i in np.flatnonzero(inside).tolist()] if gap else edges.tolist():
+            left, right, bottom, top = start + gap, end - gap, j + gap, j + 1 - gap
+            corners += [(left, bottom), (right, bottom), (right, top), (left, top), (np.nan, np.nan)]
+    x, y = np.array(corners).T
+    return x, y

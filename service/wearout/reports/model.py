@@ -1,0 +1,173 @@
+"""What a report says, apart from its format. A subject builds one of these and knows nothing of HTML or cells."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from wearout.reports.words import plain
+
+Values = Sequence[float | None]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`label` carries the unit. A `weibull` axis holds probabilities, spaced as on Weibull paper.
+
+    The axis covers its data, and 0 if `from_zero`. `low` and `high` cut off data that would flatten the rest.
+    """
+
+    label: str
+    scale: Literal["linear", "log", "weibull"] = "linear"
+    _: KW_ONLY
+    ticks: Literal["number", "whole", "percent"] = "number"
+    from_zero: bool = False
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    """`lower` and `upper` are a band around a line, or error bars on points. A `mark` singles out the answer."""
+
+    label: str
+    x: Values
+    y: Values
+    style: Literal["line", "dashed", "steps", "points", "joined", "mark"] = "line"
+    lower: Values = ()
+    upper: Values = ()
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A line across a plot at `x` or at `y`, or a shaded strip from `x` to `until`. Left out if it has no place."""
+
+    label: str
+    _: KW_ONLY
+    x: float | None = None
+    y: float | None = None
+    until: float | None = None
+
+
+@dataclass(frozen=True)
+class _Chart:
+    """Two charts that are not `wide` share a row."""
+
+    title: str
+    _: KW_ONLY
+    note: str = ""
+    wide: bool = True
+
+
+@dataclass(frozen=True)
+class Plot(_Chart):
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    guides: Sequence[Guide] = ()
+
+
+@dataclass(frozen=True)
+class Bar:
+    label: str
+    value: float | None
+    lower: float | None = None
+    upper: float | None = None
+    marked: bool = False
+
+
+@dataclass(frozen=True)
+class Bars(_Chart):
+    """Horizontal bars, the first on top. On an axis that need not start at 0 they are dots. `marked` is a legend."""
+
+    axis: Axis
+    bars: Sequence[Bar]
+    marked: str = ""
+
+
+@dataclass(frozen=True)
+class Map(_Chart):
+    """`cells[j][i]` indexes `legend` for the cell at (x, y) = `first` + (i, j). Rows may differ in length."""
+
+    x: Axis
+    y: Axis
+    cells: Sequence[Sequence[int]]
+    legend: Sequence[str]
+    first: tuple[int, int] = (1, 1)
+
+
+Chart = Plot | Bars | Map
+
+
+@dataclass(frozen=True)
+class Column:
+    """`name` heads the column in a spreadsheet, and `heading` on the page; without one it is not on the page.
+
+    The value is a row's attribute or key `source` (a dotted path, by default `name`), or `source(row)`. `show` words
+    it, and `null` its absence. `bounds` are the sources of its lower and upper bounds.
+    """
+
+    name: str
+    heading: str = ""
+    show: Callable[[Any], str] = plain
+    _: KW_ONLY
+    null: str = "none"
+    source: str | Callable[[Any], Any] = ""
+    bounds: tuple[str, str] | None = None
+
+    def of(self, row: Any) -> Any:
+        return self.source(row) if callable(self.source) else pick(row, self.source or self.name)
+
+
+def pick(row: Any, path: str) -> Any:
+    for name in path.split("."):
+        if row is None:
+            break
+        row = row[name] if isinstance(row, dict) else getattr(row, name)
+    return row
+
+
+def estimated(
+    name: str, heading: str = "", show: Callable[[Any], str] = plain, *, source: str = "", null: str = "undefined"
+) -> Column:
+    """The column of an attribute that has `value`, `lower` and `upper`."""
+    path = source or name
+    return Column(name, heading, show, null=null, source=f"{path}.value", bounds=(f"{path}.lower", f"{path}.upper"))
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is the sheet's, and what `?table=` takes. The row for which `marked` holds stands out on the page."""
+
+    name: str
+    title: str
+    rows: Sequence[Any]
+    columns: Sequence[Column]
+    _: KW_ONLY
+    note: str = ""
+    marked: Callable[[Any], bool] = lambda _: False
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A key figure, with a remark in small print."""
+
+    label: str
+    value: str
+    remark: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """`decision` is one plain sentence and `detail` its grounds. `main` names the table that a CSV file holds by
+    default, if it is not the first. `inputs` is the part of a job's spec to show, if not all of it."""
+
+    title: str
+    decision: str
+    detail: str = ""
+    figures: Sequence[Figure] = ()
+    charts: Sequence[Chart] = ()
+    tables: Sequence[Table] = field(default_factory=list)
+    main: str = ""
+    inputs: BaseModel | None = None

@@ -1,0 +1,72 @@
+"""What a report rests on: its inputs and its method, as labelled lines."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from pydantic import BaseModel
+
+from wearout.reports.words import number, percent, plain, spoken
+from wearout.schemas.base import Bounds, Result
+
+MAX_INPUT_ITEMS = 25
+MAX_INPUT_CHARACTERS = 400
+
+Entry = tuple[str, list[str]]
+
+
+def input_entries(inputs: BaseModel) -> list[Entry]:
+    """Every field that has a value, defaults included. Only what is shown is visited, however large the request."""
+    entries = [(spoken(name).capitalize(), _lines(value)) for name, value in inputs if value not in (None, [], {})]
+    return sorted(entries, key=lambda entry: entry[0] in ("Time unit", "Histories", "Seed", "Confidence"))
+
+
+def method_entries(result: Result) -> list[Entry]:
+    kind, _, how = result.method.partition(": ")
+    entries = [(kind, [how[:1].upper() + how[1:]])]
+    for name, value in result:
+        if isinstance(value, Bounds):
+            sides = "one-sided" if value.sides == 1 else "two-sided"
+            entries.append((spoken(name).capitalize(), [f"{percent(value.level)}, {sides}. {value.method}"]))
+        elif name in ("histories", "seed") and isinstance(value, int):
+            entries.append((name.capitalize(), [str(value) if name == "seed" else number(value)]))
+    return entries
+
+
+def _lines(value: object) -> list[str]:
+    if isinstance(value, dict):
+        lines = [f"{key}: {_described(item)}" for key, item in islice(value.items(), MAX_INPUT_ITEMS)]
+    elif isinstance(value, list) and isinstance(value[0], BaseModel):
+        lines = [_described(item) for item in value[:MAX_INPUT_ITEMS]]
+    else:
+        return [_described(value)]
+    return lines + [f"… and {len(value) - len(lines):,} more"] * (len(value) > len(lines))
+
+
+def _described(value: object) -> str:
+    text = ""
+    for piece in _pieces(value, nested=False):
+        if len(text) > MAX_INPUT_CHARACTERS:
+            return f"{text}… ({len(value):,} in all)" if isinstance(value, list) else f"{text}… (cut short)"
+        text += piece
+    return text or "defaults"
+
+
+def _pieces(value: object, nested: bool) -> Iterator[str]:
+    """Such as `weibull (shape 2.2, scale 1,000)`."""
+    members: Iterator[tuple[str, object]]
+    kind = getattr(value, "type", None) if isinstance(value, BaseModel) else None
+    if isinstance(value, BaseModel):
+        given = value.model_fields_set - ({"type"} if kind else set())
+        members = ((f"{spoken(name)} ", item) for name, item in value if name in given and item is not None)
+    elif isinstance(value, dict):
+        members = ((f"{key}: ", item) for key, item in value.items())
+    elif isinstance(value, list | tuple):
+        members = (("", item) for item in value)
+    else:
+        yield "none" if value is None else number(value, 12) if isinstance(value, float) else plain(value)
+        return
+    yield f"{kind} (" if kind else "(" if nested else ""
+    for index, (label, item) in enumerate(members):
+        yield ("; " if index else "") + label
+        yield from _pieces(item, nested=True)
+    yield ")" if kind or nested else ""

@@ -1,0 +1,33 @@
+"""Pieces that several subjects use."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from wearout.reports.model import Column, Values, pick
+from wearout.reports.words import number, percent
+
+
+def values(rows: Iterable[Any], path: str) -> Values:
+    return [pick(row, path) for row in rows]
+
+
+def unshown(*names: str) -> list[Column]:
+    """Columns for the spreadsheets alone."""
+    return [Column(name.replace(".", "_"), source=name) for name in names]
+
+
+def bounded(lower: float | None, upper: float | None, level: float, show: Callable[[float], str] = number) -> str:
+    """A two-sided confidence interval in words."""
+    if lower is None and upper is None:
+        return ""
+    ends = ("no limit" if end is None else show(end) for end in (lower, upper))
+    return f"{percent(level)} bounds: {' to '.join(ends)}"
+
+
+def sentences(*parts: str | None) -> str:
+    return " ".join(filter(None, parts))
+
+
+def by_time(points: Sequence[Any]) -> list[Any]:
+    """Results keep the order of the request's `times`, which may be any."""
+    return sorted(points, key=lambda point: point.time or 0.0)

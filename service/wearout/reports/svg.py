@@ -1,0 +1,75 @@
+"""A Matplotlib figure in the reports' style, and its SVG made fit to stand inside a page."""
+
+import io
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from xml.etree import ElementTree
+
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+EM = 12.5
+
+_STYLE = {
+    "text.parse_math": False,  # A caller's $ is a dollar sign.
+    "svg.fonttype": "none",  # Text stays text, so the reader's fonts supply any script.
+    "font.family": ["DejaVu Sans", "Last Resort High-Efficiency"],  # The second has every glyph, so none is missed.
+    "font.size": EM,
+    "text.color": "#1f2933",
+    "axes.edgecolor": "#9aa5b1",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#e6eaee",
+    "xtick.labelcolor": "#52606d",
+    "ytick.labelcolor": "#52606d",
+    "xtick.major.size": 0,
+    "ytick.major.size": 0,
+    "xtick.major.pad": 6,
+    "ytick.major.pad": 6,
+}
+_SETTINGS = threading.Lock()  # Matplotlib's settings belong to the process.
+_FONT_FAMILY = re.compile(r"font-family: [^;]*;? ?")
+_HREF = "{http://www.w3.org/1999/xlink}href"
+
+
+@contextmanager
+def canvas() -> Iterator[tuple[Figure, Axes]]:
+    with _SETTINGS, style.context(["default", _STYLE]):
+        figure = Figure()
+        yield figure, figure.add_axes((0, 0, 1, 1))
+
+
+def inline(figure: Figure, name: str, title: str) -> str:
+    """An element that scales with the page, takes its font, names no URL, and whose ids all begin with `name`."""
+    file = io.StringIO()
+    figure.savefig(file, format="svg", transparent=True)
+    root = ElementTree.fromstring(file.getvalue())
+    root[:] = root[2:]  # Without the metadata, and a style sheet that would reach the whole page.
+    ids: dict[str, str] = {}
+    for element in root.iter():
+        element.tag = element.tag.partition("}")[2]
+        element.tail = None
+        if element.tag != "text":
+            element.text = None
+        if (old := element.attrib.pop("id", None)) and element.tag != "g":
+            ids[old] = element.attrib["id"] = f"{name}-{len(ids)}"
+    for element in root.iter():
+        _rewrite(element.attrib, ids)
+    root.attrib = {"viewBox": root.attrib["viewBox"], "role": "img", "aria-label": title}
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+def _rewrite(attributes: dict[str, str], ids: dict[str, str]) -> None:
+    if _HREF in attributes:
+        attributes["href"] = "#" + ids[attributes.pop(_HREF).removeprefix("#")]
+    if "clip-path" in attributes:
+        attributes["clip-path"] = f"url(#{ids[attributes['clip-path'].removeprefix('url(#').removesuffix(')')]})"
+    if "style" in attributes:
+        attributes["style"] = _FONT_FAMILY.sub("", attributes["style"])
+    if "d" in attributes:
+        attributes["d"] = " ".join(re.sub(r"(\.\d\d)\d+", r"\1", attributes["d"]).split())

@@ -1,0 +1,107 @@
+"""Numbers and a caller's text as a reader sees them."""
+
+import math
+import re
+from collections.abc import Sequence
+from datetime import date, datetime
+from unicodedata import east_asian_width
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_BREAKS = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]")
+# What XML forbids, and the overrides that would turn the text after a label around.
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    return text if text.isprintable() else _UNPRINTABLE.sub("\ufffd", _BREAKS.sub(" ", text))
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut in the middle, since the ids of like equipment differ at their ends."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+
+
+def width(text: str) -> float:
+    """About how many ems a text takes, whatever font the reader has."""
+    return sum(
+        1.0 if east_asian_width(letter) in "WF" or letter in "MWm@%" else 0.72 if letter.isupper() else 0.58
+        for letter in text
+    )
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """To `digits` significant digits, but never coarser than units. An exact value gets no trailing zeros."""
+    if value is None or math.isnan(value):
+        return "undefined"
+    if math.isinf(value):
+        return "infinite"
+    if value == 0 or isinstance(value, int):
+        return f"{int(value):,}"
+    rounded = f"{value:.{digits - 1}e}"
+    mantissa, _, power = rounded.partition("e")
+    exponent, exact = int(power), math.isclose(float(rounded), value, rel_tol=1e-13)
+    if -5 < exponent < 12:
+        text = f"{value:,.{max(digits - 1 - exponent, 0)}f}"
+        return _trimmed(text) if exact else text
+    return scientific(_trimmed(mantissa) if exact else mantissa, exponent)
+
+
+def scientific(mantissa: str, exponent: int) -> str:
+    power = "10" + str(exponent).translate(_SUPERSCRIPTS)
+    return power if mantissa == "1" else f"{mantissa}\N{MULTIPLICATION SIGN}{power}"
+
+
+def _trimmed(text: str) -> str:
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def rough(value: float | None) -> str:
+    return number(value, 3)
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    """With enough decimals that a share near 0 or 1 is never shown as 0 % or 100 %."""
+    if share is None or not math.isfinite(100 * share):
+        return number(share)
+    if share in (0, 1) or not 1e-6 <= abs(share) < 10:
+        return f"{rough(100.0 * share)}\xa0%"
+    decimals = max(decimals, 1 - math.floor(math.log10(100 * min(abs(share), abs(1 - share)))))
+    if decimals > 10:
+        return f"{'over 99.999999999' if share < 1 else '100.0'}\xa0%"
+    text = f"{100 * share:.{decimals}f}"
+    return f"{_trimmed(text) if math.isclose(float(text), 100 * share, rel_tol=1e-15) else text}\xa0%"
+
+
+def fine_percent(share: float | None) -> str:
+    """For availabilities, which differ in their second decimal."""
+    return percent(share, 2)
+
+
+def span(value: float | None, unit: str) -> str:
+    return "undefined" if value is None else f"{number(value)}\xa0{unit}"
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """Such as "a, b and c", or "a, b, c and 4 more"."""
+    shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most else list(names)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def spoken(name: str) -> str:
+    """One of our own snake_case names as words."""
+    return name.replace("_", " ")
+
+
+def plain(value: object) -> str:
+    """Any value of a table, by its type."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return number(value)
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "minutes")
+    return value.isoformat() if isinstance(value, date) else str(value)
