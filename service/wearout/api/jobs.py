@@ -1,0 +1,94 @@
+"""Routes to poll, list, cancel and delete jobs."""
+
+import re
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Path, Query, Request, Response
+
+from wearout import logs
+from wearout.api.answers import JSON, report_job
+from wearout.api.openapi import REPORTS, problems, reply
+from wearout.api.replies import FormatQuery, TableQuery, document_response, job_response
+from wearout.api.security import Owner
+from wearout.api.services import services_of
+from wearout.jobs.store import CURSOR_PATTERN, no_such_job
+from wearout.schemas.jobs import JobPage, JobState, Status
+from wearout.schemas.problems import ProblemError, problem
+
+MAX_WAIT_SECONDS = 60
+MAX_PAGE = 500
+
+router = APIRouter(prefix="/v1/jobs", tags=["Jobs"])
+
+
+async def _job_id(job_id: Annotated[str, Path(description="The id that the job was accepted with.")]) -> str:
+    if not re.fullmatch("[0-9a-f]{32}", job_id):
+        raise no_such_job()
+    logs.job_id.set(job_id)
+    return job_id
+
+
+JobId = Annotated[str, Depends(_job_id)]
+Wait = Annotated[
+    float,
+    Query(
+        ge=0,
+        allow_inf_nan=False,
+        description=f"Hold the reply until the job ends or this many seconds, at most {MAX_WAIT_SECONDS}, have passed.",
+    ),
+]
+
+
+@router.get("", summary="List your jobs", responses={200: reply("A page of jobs.", JobPage), **problems()})
+async def list_jobs(
+    request: Request,
+    owner: Owner,
+    status: Annotated[Status | None, Query(description="Only jobs with this status.")] = None,
+    cursor: Annotated[str | None, Query(pattern=CURSOR_PATTERN, description="The last page's `next_cursor`.")] = None,
+    limit: Annotated[int, Query(ge=1, le=MAX_PAGE, description="The most jobs on a page.")] = 50,
+) -> Response:
+    """Newest first, without their results. A key sees only its own."""
+    desk = services_of(request).desk
+    return Response((await desk.call(desk.store.page, owner, status, cursor, limit)).model_dump_json(), media_type=JSON)
+
+
+@router.get(
+    "/{job_id}",
+    summary="Get a job's progress, result or report",
+    responses={200: reply("The job, or its report.", JobState, REPORTS), **problems(404, 409)},
+)
+async def get_job(
+    request: Request,
+    owner: Owner,
+    job_id: JobId,
+    wait: Wait = 0,
+    format: FormatQuery = "json",
+    table: TableQuery = None,
+) -> Response:
+    """Poll with `wait` until `status` is final. Once it has succeeded, `format` gives the result as a report."""
+    services = services_of(request)
+    desk = services.desk
+    job = await desk.wait_for(owner, job_id, min(wait, MAX_WAIT_SECONDS))
+    result = await desk.result(job)
+    if format == "json":
+        return job_response(job, result)
+    if result is None:
+        raise ProblemError(problem(409, "no_result", f"The job's status is {job.status}. A report needs `succeeded`."))
+    spec = await desk.call(desk.store.payload, job, "spec")
+    return document_response(await services.helpers.call(report_job, job.kind, spec, result, format, table))
+
+
+@router.post("/{job_id}/cancel", summary="Cancel a job", responses={200: reply("The job.", JobState), **problems(404)})
+async def cancel_job(request: Request, owner: Owner, job_id: JobId) -> Response:
+    """Chunks that are running are left to end, and no more are started. A job that has ended stays as it is."""
+    desk = services_of(request).desk
+    job = await desk.call(desk.store.cancel, owner, job_id)
+    return job_response(job, await desk.result(job))
+
+
+@router.delete("/{job_id}", summary="Delete a job", status_code=204, responses=problems(404))
+async def delete_job(request: Request, owner: Owner, job_id: JobId) -> Response:
+    """Removes the job, its result and its idempotency key for good. If it is running it stops, with no callback."""
+    desk = services_of(request).desk
+    await desk.call(desk.store.delete, owner, job_id)
+    return Response(status_code=204)

@@ -1,0 +1,113 @@
+"""The OpenAPI description. Routes read and write bytes themselves, so their models are added to it here."""
+
+import re
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+from pydantic import BaseModel
+from pydantic.json_schema import models_json_schema
+
+from wearout.api.answers import JSON
+from wearout.api.bodies import MULTIPART, media_type
+from wearout.api.errors import PROBLEM
+from wearout.schemas.catalog import CATALOG
+from wearout.schemas.examples import examples
+from wearout.schemas.jobs import JobPage, JobState
+from wearout.schemas.operations import AnyOperation, Job
+from wearout.schemas.problems import Problem
+
+Description = dict[str, Any]
+
+_REFERENCE = "#/components/schemas/{model}"
+_BINARY = {"schema": {"type": "string", "format": "binary"}}
+REPORTS: Description = {
+    "text/html": {"schema": {"type": "string"}},
+    "text/csv": {"schema": {"type": "string"}},
+    "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet": _BINARY,
+}
+_PROBLEMS = {
+    401: "The API key is missing or wrong.",
+    403: "The service has no keys, and the request came from another site or by an unknown host name.",
+    404: "There is no such job for this key.",
+    409: "The job has no result to report.",
+    413: "The body is over the limit.",
+    415: "The body has another content type.",
+    422: "The input is wrong, is over a limit, or admits no sound answer.",
+    429: "This key has too many unfinished jobs. See `Retry-After`.",
+    503: "The service is busy or its database is away. See `Retry-After`.",
+}
+
+
+def _schema(model: type[BaseModel]) -> Description:
+    return {"$ref": _REFERENCE.format(model=model.__name__)}
+
+
+def reply(description: str, model: type[BaseModel], other_forms: Description | None = None) -> Description:
+    return {"description": description, "content": {JSON: {"schema": _schema(model)}, **(other_forms or {})}}
+
+
+def problem_reply(status: int) -> Description:
+    return {"description": _PROBLEMS[status], "content": {PROBLEM: {"schema": _schema(Problem)}}}
+
+
+def problems(*statuses: int) -> dict[int | str, Description]:
+    """These refusals, and those that any route behind a key can give."""
+    return {status: problem_reply(status) for status in sorted({401, 403, 422, 503, *statuses})}
+
+
+def describe_operation(operation: AnyOperation) -> Description:
+    """The arguments of `add_api_route` that document an operation."""
+    description = operation.description
+    if isinstance(operation, Job):
+        accepted = reply("The job is accepted and stored.", JobState)
+        accepted["headers"] = {"Location": {"description": "Where to poll it.", "schema": {"type": "string"}}}
+        responses = {202: accepted, **problems(413, 415, 429)}
+        description += (
+            f"\n\nThis starts a job. Put the reply's `id` into `GET /v1/jobs/{{job_id}}` with `wait=30` for its "
+            f"`result`, of type `{operation.result.__name__}`."
+        )
+    else:
+        responses = {200: reply("The result, or its report.", operation.result, REPORTS), **problems(413, 415)}
+    for example in examples(operation.route):
+        if example.file:
+            description += f"\n\nA file to try: [{example.file.name}](examples/{operation.route}/{example.file.name})."
+    return {
+        "name": re.sub(r"\W", "_", operation.route),
+        "tags": [operation.tag],
+        "summary": operation.summary,
+        "description": description,
+        "status_code": min(responses),
+        "responses": responses,
+    }
+
+
+def document(app: FastAPI) -> Description:
+    """The whole description of the app's routes."""
+    described = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
+    operations = list(CATALOG.values())
+    models: list[type[BaseModel]] = [Problem, JobState, JobPage]
+    models += [model for operation in operations for model in (operation.request, operation.result)]
+    _, found = models_json_schema([(model, "validation") for model in dict.fromkeys(models)], ref_template=_REFERENCE)
+    schemas = described["components"]["schemas"] | found["$defs"]
+    results = dict.fromkeys(operation.result for operation in operations if isinstance(operation, Job))
+    schemas["JobState"]["properties"]["result"]["anyOf"] = [*map(_schema, results), {"type": "null"}]
+    described["components"]["schemas"] = dict(sorted(schemas.items()))
+    for operation in operations:
+        described["paths"][f"/v1/{operation.route}"]["post"]["requestBody"] = _request_body(operation)
+    described["tags"] = [{"name": tag} for tag in dict.fromkeys([*(op.tag for op in operations), "Jobs", "Service"])]
+    return described
+
+
+def _request_body(operation: AnyOperation) -> Description:
+    found = examples(operation.route)
+    if media_type(operation) == JSON:
+        named = {e.name: {"summary": e.name.replace("-", " ").capitalize(), "value": e.request} for e in found}
+        return {"required": True, "content": {JSON: {"schema": _schema(operation.request), "examples": named}}}
+    options = {**_schema(operation.request), "description": "The options, as JSON."}
+    parts = {
+        "file": {**_BINARY["schema"], "description": "The export: XLSX, XLS, CSV or an SAP text list."},
+        "options": options | ({"example": found[0].request} if found else {}),
+    }
+    form = {"type": "object", "properties": parts, "required": ["file"], "additionalProperties": False}
+    return {"required": True, "content": {MULTIPART: {"schema": form, "encoding": {"options": {"contentType": JSON}}}}}

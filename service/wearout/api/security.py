@@ -1,0 +1,86 @@
+"""Who may call: API keys or, without them, only callers that a web page on another site cannot stand in for."""
+
+import hashlib
+import hmac
+import ipaddress
+from typing import Annotated
+from urllib.parse import urlsplit
+
+from fastapi import Request, Security
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from wearout.schemas.problems import ProblemError, problem
+from wearout.settings import Settings
+
+EVERYONE = ""  # The owner of jobs on a service without keys.
+
+_bearer = HTTPBearer(scheme_name="ApiKey", description="One of `WEAROUT_API_KEYS`, if any is set.", auto_error=False)
+
+
+class Door:
+    def __init__(self, settings: Settings) -> None:
+        keys = [key.get_secret_value().encode() for key in settings.api_keys]
+        self._owners = [(hashlib.sha256(key).digest(), owner_of(key)) for key in keys]
+        self._hosts = {host.lower() for host in settings.allowed_hosts}
+
+    def admit(self, request: Request, key: str | None) -> str:
+        """The owner that the request acts as."""
+        if not self._owners:
+            self._refuse_other_sites(request)
+            return EVERYONE
+        # Digests are all one length, and every one is compared, so the time taken says nothing of any key.
+        offered = hashlib.sha256((key or "").encode("latin-1")).digest()
+        matches = [owner for digest, owner in self._owners if hmac.compare_digest(digest, offered)]
+        if not matches:
+            raise ProblemError(problem(401, "unauthorized", "Send a valid API key as `Authorization: Bearer KEY`."))
+        return matches[0]
+
+    def _refuse_other_sites(self, request: Request) -> None:
+        host = request.headers.get("host", "").lower()
+        name = _split(f"//{host}")[0]
+        # Any other name could be a site's own, pointed at this machine to pass for the same origin.
+        if not (name in self._hosts or "." not in name or _is_address(name)):
+            detail = "Without API keys this host name is refused. Set WEAROUT_API_KEYS or WEAROUT_ALLOWED_HOSTS."
+            raise ProblemError(problem(403, "unknown_host", detail))
+        site, origin = request.headers.get("sec-fetch-site"), request.headers.get("origin")
+        if site == "same-origin" or (request.method == "GET" and origin is None):
+            return
+        origin_name, origin_host = _split(origin or "")
+        if site not in (None, "none") or (origin and origin_host != host and origin_name not in self._hosts):
+            raise ProblemError(problem(403, "cross_site", "Requests from a web page on another site are refused."))
+
+
+async def owner(
+    request: Request, credentials: Annotated[HTTPAuthorizationCredentials | None, Security(_bearer)]
+) -> str:
+    door: Door = request.app.state.door
+    return door.admit(request, credentials.credentials if credentials else None)
+
+
+Owner = Annotated[str, Security(owner)]
+
+
+def owner_of(key: bytes) -> str:
+    """What is stored with a key's jobs. Slow to compute, so that a copy of the database does not give keys away."""
+    return hashlib.pbkdf2_hmac("sha256", key, b"wearout job owner", 100_000, 16).hex()
+
+
+def is_loopback(host: str) -> bool:
+    return host.lower() == "localhost" or (_is_address(host) and ipaddress.ip_address(host).is_loopback)
+
+
+def _is_address(name: str) -> bool:
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return False
+    return True
+
+
+def _split(url: str) -> tuple[str, str]:
+    """The host name, and the name with its port. What cannot be parsed matches nothing."""
+    try:
+        parts = urlsplit(url.lower())
+    except ValueError:
+        return "invalid.", "invalid."
+    return parts.hostname or "", parts.netloc

@@ -1,0 +1,124 @@
+"""Starting and stopping the two kinds of process: `wearout serve` and `wearout worker`."""
+
+import logging
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+from types import FrameType
+from typing import NoReturn
+
+import uvicorn
+
+from wearout import logs
+from wearout.api.app import create_app
+from wearout.api.bodies import Bodies
+from wearout.api.desk import Desk
+from wearout.api.helpers import Helpers
+from wearout.api.security import is_loopback
+from wearout.api.services import Services
+from wearout.jobs.database import CannotStart, open_database
+from wearout.jobs.dispatch import Dispatcher
+from wearout.jobs.worker import Worker
+from wearout.schemas.catalog import CATALOG
+from wearout.schemas.operations import Job
+from wearout.settings import Settings
+
+_REQUEST_GRACE_SECONDS = 2
+_SWITCH_SECONDS = 0.001  # A request needs the interpreter's lock several times, and by default waits 5 ms for each.
+
+
+def serve(settings: Settings, host: str, port: int) -> NoReturn:
+    if not (settings.api_keys or settings.allow_no_keys or is_loopback(host)):
+        raise CannotStart(
+            f"Without API keys wearout listens on loopback only, and {host} is not loopback. Set WEAROUT_API_KEYS, "
+            "or WEAROUT_ALLOW_NO_KEYS=true if everyone who can reach the port may use it."
+        )
+    logs.configure_logging(settings.log_level)
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    listener = _bind(host, port)
+    dispatcher = Dispatcher(open_database(settings))
+    helpers, desk, app = Helpers(settings.request_processes), Desk(dispatcher, settings), create_app(settings)
+    app.state.services = Services(settings, desk, helpers, Bodies())
+    worker = _start_worker(dispatcher, settings)
+    config = uvicorn.Config(
+        app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=_REQUEST_GRACE_SECONDS
+    )
+    address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}{settings.root_path}"
+    logs.event(f"serving {address}/ with Swagger UI at {address}/docs")
+    _stop_signal()  # Uvicorn raises the signal again once it has stopped, and there is more to do by then.
+    _Server(config, desk).run([listener])
+    helpers.stop()
+    _exit(worker)
+
+
+def work(settings: Settings) -> NoReturn:
+    if settings.database_url is None or settings.workers == 0:
+        raise CannotStart(
+            "A worker needs WEAROUT_DATABASE_URL and WEAROUT_WORKERS above 0. "
+            "On one machine `wearout serve` runs the jobs itself."
+        )
+    logs.configure_logging(settings.log_level)
+    worker = _start_worker(Dispatcher(open_database(settings)), settings)
+    stopping = _stop_signal()
+    while not stopping:
+        time.sleep(0.2)
+    _exit(worker)
+
+
+def warm_kernels(jobs_too: bool = True) -> None:
+    """Compile the kernels, or load them from the cache."""
+    began = time.monotonic()
+    for operation in CATALOG.values():
+        if jobs_too or not isinstance(operation, Job):
+            operation.warm()
+    logs.event("kernels are ready", seconds=round(time.monotonic() - began, 1))
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, desk: Desk) -> None:
+        super().__init__(config)
+        self._desk = desk
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        self._desk.close()
+        super().handle_exit(sig, frame)
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    """Take the port first, so that a clash is reported before any job is touched. Uvicorn does the listening."""
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP)
+    if os.name == "posix":
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        listener.bind((host, port))
+    except OSError as error:
+        raise CannotStart(f"Cannot listen on {host} port {port}: {error.strerror}. Try another --port.") from None
+    return listener
+
+
+def _start_worker(dispatcher: Dispatcher, settings: Settings) -> Worker | None:
+    worker = Worker(dispatcher, settings, CATALOG) if settings.workers else None
+    if worker:
+        worker.start()
+    elif settings.database_url is None:
+        logs.event("jobs will wait: WEAROUT_WORKERS is 0 and no other process shares the database", logging.WARNING)
+    threading.Thread(target=warm_kernels, args=(worker is not None,), name="warm", daemon=True).start()
+    return worker
+
+
+def _stop_signal() -> list[int]:
+    """A list that SIGTERM and SIGINT are appended to."""
+    received: list[int] = []
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda number, _: received.append(number))
+    return received
+
+
+def _exit(worker: Worker | None) -> NoReturn:
+    if worker:
+        worker.stop()
+    logs.event("stopped")
+    os._exit(0)  # A kernel cannot be interrupted, and an orderly exit would wait for its thread.

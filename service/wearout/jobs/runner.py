@@ -1,0 +1,133 @@
+"""Running one task of a job: its chunk and, if that completes the round, the merge and the next split."""
+
+import json
+import logging
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from wearout import logs
+from wearout.analysis.chunks import Json, Work, run_and_merge, to_stored
+from wearout.jobs.database import patiently
+from wearout.jobs.dispatch import Dispatcher
+from wearout.jobs.ledger import Ledger, Overtaken
+from wearout.jobs.tables import FORMAT_VERSION
+from wearout.schemas.base import Result
+from wearout.schemas.operations import AnyOperation, Job
+from wearout.schemas.problems import ProblemError, explain, problem
+
+MAX_ATTEMPTS = 5
+SHARED_ATTEMPTS = 2  # Later ones have the process to themselves, so a crash is not blamed on a bystander.
+EXPRESS_SECONDS = 0.25
+CACHED_JOBS = 4
+
+
+class Slots:
+    """A process's simulation threads."""
+
+    def __init__(self, count: int) -> None:
+        self.count, self._free, self._taking = count, threading.Semaphore(count), threading.Lock()
+
+    @contextmanager
+    def take(self, count: int) -> Iterator[None]:
+        with self._taking:  # Two takers of several slots would otherwise each hold some and wait for the rest.
+            for _ in range(count):
+                self._free.acquire()
+        try:
+            yield
+        finally:
+            self._free.release(count)
+
+
+class Runner:
+    def __init__(self, dispatcher: Dispatcher, catalog: Mapping[str, AnyOperation], threads: int) -> None:
+        self._dispatcher, self._catalog = dispatcher, catalog
+        # First splits have a lane of their own, so that a small job need not wait for a large one's chunks.
+        self._slots, self._express = Slots(threads), Slots(1)
+        self._works: dict[str, Work[Result]] = {}
+        self._loading = threading.Lock()
+        dispatcher.subscribe(self._forget)
+
+    def run(self, job_id: str, number: int) -> None:
+        ledger = Ledger(self._dispatcher, job_id, number)
+        logs.job_id.set(job_id)
+        with suppress(Overtaken):
+            try:
+                self._attempt(ledger)
+            except Overtaken:
+                raise
+            except Exception as error:
+                failure = explain(error)
+                if failure is None:
+                    logs.log.exception("a task raised an error")
+                    detail = f"Task {number} raised {type(error).__name__}. The log has the trace under this job's id."
+                    failure = problem(500, "internal_error", detail)
+                patiently(ledger.fail, failure)
+                logs.event("job failed", logging.WARNING, code=failure.code)
+
+    def _attempt(self, ledger: Ledger) -> None:
+        task = patiently(ledger.read)
+        logs.request_id.set(task.request_id)
+        operation = self._catalog.get(task.kind)
+        if task.format_version > FORMAT_VERSION or not isinstance(operation, Job):
+            detail = "The job was accepted by a newer wearout than this worker runs. Upgrade, and submit it again."
+            raise ProblemError(problem(500, "worker_too_old", detail))
+        if task.attempts >= MAX_ATTEMPTS:
+            detail = (
+                f"Task {ledger.number} was started {MAX_ATTEMPTS} times, and each time its worker crashed or was "
+                "stopped before it ended. The worker may have too little memory for this job."
+            )
+            raise ProblemError(problem(500, "worker_crashed", detail))
+        with self._lane(ledger.number, alone=task.attempts >= SHARED_ATTEMPTS):
+            patiently(ledger.begin, task.attempts + 1)
+            work = self._work(ledger, operation)
+            if task.chunk is None:
+                self._advance(ledger, work, None, time.monotonic() + EXPRESS_SECONDS)
+                return
+            part = None if task.state == "done" else to_stored(work.run(json.loads(task.chunk)))
+            if numbers := patiently(ledger.record, part):
+                merged = json.loads(patiently(ledger.payload, "merged") or "null")
+                for number in numbers:
+                    merged = work.merge(merged, patiently(ledger.part, number))
+                self._advance(ledger, work, merged, 0.0)
+
+    @contextmanager
+    def _lane(self, number: int, alone: bool) -> Iterator[None]:
+        if alone:
+            with self._express.take(1), self._slots.take(self._slots.count):
+                yield
+        else:
+            with (self._slots if number else self._express).take(1):
+                yield
+
+    def _advance(self, ledger: Ledger, work: Work[Result], merged: Json | None, express_until: float) -> None:
+        """Open the next round or finish. A round of one chunk runs here, unless that would hold up another job."""
+        step = work.split(merged)
+        while step and len(step.chunks) == 1 and time.monotonic() < express_until:
+            if patiently(ledger.others_are_queued):
+                break
+            merged = run_and_merge(work, merged, step.chunks[0])
+            step = work.split(merged)
+        if step:
+            patiently(ledger.open_round, merged, step)
+        else:
+            patiently(ledger.succeed, work.finish(merged).model_dump_json())
+            logs.event("job succeeded")
+
+    def _work(self, ledger: Ledger, operation: Job[Any, Any, Any]) -> Work[Result]:
+        """The job's work, kept between its chunks because a large spec is slow to read."""
+        if work := self._works.get(ledger.job_id):
+            return work
+        spec = patiently(ledger.payload, "spec")
+        if spec is None:
+            raise Overtaken
+        work = operation.work(operation.spec.model_validate_json(spec))
+        with self._loading:
+            self._works = dict([*self._works.items(), (ledger.job_id, work)][-CACHED_JOBS:])
+        return work
+
+    def _forget(self, job_id: str) -> None:
+        with self._loading:
+            self._works.pop(job_id, None)
