@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 import matplotlib
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -110,9 +111,11 @@ def test_large_charts_are_cut_and_say_so():
     assert len(plot.legend) == MAX_SERIES
     assert f"{MAX_POINTS} points" in plot.note
     assert len(plot.narrow) < 100_000
-    cells = [[int(i > 20) for i in range(j)] for j in range(1000)]
+    cells = np.zeros((2000, 2000), np.int8)
+    cells[1001, 1001] = 1
     policy = draw(Map("", Axis(""), Axis(""), cells, ["run", "maintain"], wide=False), "c")
-    assert "sampled" in policy.note
+    assert "merged" in policy.note
+    assert [key.label for key in policy.legend] == ["run", "maintain"]
     assert len(policy.narrow) < 100_000
 
 

@@ -1,6 +1,5 @@
 """The one chart drawer. It uses Matplotlib's object API and gives inline SVG."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -8,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wearout.analysis.arrays import Floats
+from wearout.analysis.arrays import Bools, Floats
 from wearout.reports.model import Bars, Chart, Guide, Map, Plot, Series, Values
 from wearout.reports.rulers import Ruler, Tick
 from wearout.reports.svg import EM, canvas, inline
@@ -22,7 +21,7 @@ MAX_MAP_CELLS = 120  # Along each side.
 _WIDE, _NARROW = (840, 330), (400, 280)
 _MARK, _GREY = "#d9480f", "#6b7785"
 _COLOURS = ("#1c5d99", "#2a9d8f", "#b5830a", "#8e5ea2", "#c2457a", "#5c8a2b", "#52a5dc", "#3d3d3d")
-_MAP_COLOURS = ("#cfe0f0", _MARK, _COLOURS[0])
+_MAP_COLOURS = ("#cfe0f0", _MARK)
 _FIRST_GUIDE, _LATER_GUIDE = "dashed", "dotted"
 
 
@@ -70,8 +69,8 @@ def _within_limits(chart: Chart) -> tuple[Chart, list[str]]:
     if isinstance(chart, Bars) and len(chart.bars) > MAX_BARS:
         notes.append(f"The first {MAX_BARS} of {len(chart.bars):,} are drawn.")
         chart = replace(chart, bars=chart.bars[:MAX_BARS])
-    if isinstance(chart, Map) and max(map(len, [chart.cells, *chart.cells])) > MAX_MAP_CELLS:
-        notes.append(f"The map is sampled at {MAX_MAP_CELLS} places each way.")
+    if isinstance(chart, Map) and max(chart.cells.shape) > MAX_MAP_CELLS:
+        notes.append(f"Cells are merged to {MAX_MAP_CELLS} a side, and one is marked if any in it is.")
     if isinstance(chart, Plot):
         series = chart.series[:MAX_SERIES]
         if len(chart.series) > MAX_SERIES:
@@ -91,12 +90,12 @@ def _sample(count: int, most: int) -> list[int]:
 def _thinned(series: Series) -> Series:
     kept = _sample(len(series.x), MAX_POINTS)
     x, y, lower, upper = ([v[i] for i in kept] if v else [] for v in (series.x, series.y, series.lower, series.upper))
-    return Series(series.label, x, y, series.style, lower, upper)
+    return replace(series, x=x, y=y, lower=lower, upper=upper)
 
 
 def _is_empty(chart: Chart) -> bool:
     if isinstance(chart, Map):
-        return not any(chart.cells)
+        return not (chart.cells >= 0).any()
     if isinstance(chart, Bars):
         return not np.isfinite(Ruler(chart.axis, 0, 1).place([bar.value for bar in chart.bars])).any()
     across, up = Ruler(chart.x, 0, 1), Ruler(chart.y, 0, 1)
@@ -122,8 +121,8 @@ def _frame(figure: Figure, axes: Axes, size: tuple[int, int], across: Ruler, up:
 
 def _plot(figure: Figure, axes: Axes, plot: Plot, size: tuple[int, int]) -> list[Key]:
     across = Ruler.covering(plot.x, [*(one.x for one in plot.series), [guide.x for guide in plot.guides]])
-    heights = [values for one in plot.series for values in (one.y, one.lower, one.upper)]
-    up = Ruler.covering(plot.y, [*heights, [guide.y for guide in plot.guides]])
+    bounds = [values for one in plot.series if not one.sideways for values in (one.lower, one.upper)]
+    up = Ruler.covering(plot.y, [*(one.y for one in plot.series), *bounds, [guide.y for guide in plot.guides]])
     _frame(figure, axes, size, across, up.ticks(size[1] / EM - 4.3, upright=True), plot.y.label)
     legend, colours = [], iter(_COLOURS)
     for series in plot.series:
@@ -140,7 +139,13 @@ def _series(axes: Axes, series: Series, across: Ruler, up: Ruler, colour: str) -
     x, y = across.place(series.x), up.place(series.y)
     shown = np.isfinite(x + y)
     is_line = series.style in ("line", "dashed", "steps") and shown.sum() > 1
-    if series.lower:
+    if series.sideways:  # Here a null bound is one that the data leave open.
+        left, right = (
+            np.nan_to_num(across.place(series.lower), nan=-1),
+            np.nan_to_num(across.place(series.upper), nan=2),
+        )
+        axes.fill_betweenx(y, left, right, color=colour, alpha=0.15, linewidth=0)
+    elif series.lower:
         lower, upper = up.place_bound(series.lower), up.place_bound(series.upper)
         if is_line or len(x) > 60:
             step: Literal["post"] | None = "post" if series.style == "steps" else None
@@ -206,31 +211,27 @@ def _bars(figure: Figure, axes: Axes, chart: Bars, size: tuple[int, int]) -> lis
 
 
 def _map(figure: Figure, axes: Axes, chart: Map, size: tuple[int, int]) -> list[Key]:
-    counts = max(map(len, chart.cells)), len(chart.cells)
+    cells = chart.cells
     across, up = (
         Ruler(axis, first - 0.5, first + count - 0.5)
-        for axis, first, count in zip((chart.x, chart.y), chart.first, counts, strict=True)
+        for axis, first, count in zip((chart.x, chart.y), chart.first, cells.shape[::-1], strict=True)
     )
     _frame(figure, axes, size, across, up.ticks(size[1] / EM - 4.3, upright=True), chart.y.label)
     axes.grid(False)
-    columns, rows = (_sample(count, MAX_MAP_CELLS) for count in counts)
-    cells = [[chart.cells[j][i] for i in columns if i < len(chart.cells[j])] for j in rows]
-    gap = 0.07 if max(counts) <= 60 else 0.0
-    for kind in range(len(chart.legend)):
-        x, y = _outlines(cells, kind, gap)
-        axes.fill(x / len(columns), y / len(rows), color=_MAP_COLOURS[kind], linewidth=0)
-    present = {kind for row in cells for kind in row}
-    return [Key(label, _MAP_COLOURS[kind], "area") for kind, label in enumerate(chart.legend) if kind in present]
+    for side, count in enumerate(cells.shape):
+        cells = np.maximum.reduceat(cells, np.unique(np.arange(MAX_MAP_CELLS) * count // MAX_MAP_CELLS), side)
+    legend = []
+    for kind, label in enumerate(chart.legend):
+        if (cells == kind).any():
+            axes.fill(*_outlines(cells == kind), color=_MAP_COLOURS[kind], linewidth=0)
+            legend.append(Key(label, _MAP_COLOURS[kind], "area"))
+    return legend
 
 
-def _outlines(cells: Sequence[Sequence[int]], kind: int, gap: float) -> tuple[Floats, Floats]:
-    """The cells of one kind as one broken polygon. Without gaps, neighbours in a row merge."""
-    corners: list[tuple[float, float]] = [(np.nan, np.nan)]
-    for j, row in enumerate(cells):
-        inside = np.array(row) == kind
-        edges = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2)
-        for start, end in [(i, i + 1) for i in np.flatnonzero(inside).tolist()] if gap else edges.tolist():
-            left, right, bottom, top = start + gap, end - gap, j + gap, j + 1 - gap
-            corners += [(left, bottom), (right, bottom), (right, top), (left, top), (np.nan, np.nan)]
-    x, y = np.array(corners).T
-    return x, y
+def _outlines(inside: Bools) -> tuple[Floats, Floats]:
+    """The runs of cells in each row, as one broken polygon in the unit square."""
+    rows, edges = np.nonzero(np.diff(inside, prepend=False, append=False))
+    bottom, left, right, gap = rows[::2], edges[::2], edges[1::2], np.full(len(rows) // 2, np.nan)
+    x = np.column_stack([left, right, right, left, gap]) / inside.shape[1]
+    y = np.column_stack([bottom, bottom, bottom + 1, bottom + 1, gap]) / inside.shape[0]
+    return x.ravel(), y.ravel()

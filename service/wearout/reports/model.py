@@ -4,11 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from wearout.reports.words import plain
 
 Values = Sequence[float | None]
+Style = Literal["line", "dashed", "steps", "points", "joined", "mark"]
 
 
 @dataclass(frozen=True)
@@ -29,14 +32,16 @@ class Axis:
 
 @dataclass(frozen=True)
 class Series:
-    """`lower` and `upper` are a band around a line, or error bars on points. A `mark` singles out the answer."""
+    """A `mark` singles out the answer. `lower` and `upper` bound `y`, as a band around a line or as error bars on
+    points; if `sideways` they bound `x`, as a band."""
 
     label: str
     x: Values
     y: Values
-    style: Literal["line", "dashed", "steps", "points", "joined", "mark"] = "line"
+    style: Style = "line"
     lower: Values = ()
     upper: Values = ()
+    sideways: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,11 +93,11 @@ class Bars(_Chart):
 
 @dataclass(frozen=True)
 class Map(_Chart):
-    """`cells[j][i]` indexes `legend` for the cell at (x, y) = `first` + (i, j). Rows may differ in length."""
+    """`cells[j, i]` indexes `legend` for the cell at (x, y) = `first` + (i, j), or is -1 to leave it blank."""
 
     x: Axis
     y: Axis
-    cells: Sequence[Sequence[int]]
+    cells: NDArray[np.int8]
     legend: Sequence[str]
     first: tuple[int, int] = (1, 1)
 

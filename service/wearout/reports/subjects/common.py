@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from wearout.reports.model import Column, Values, pick
+from wearout.reports.model import Column, Series, Style, Values, pick
 from wearout.reports.words import number, percent
 
 
@@ -31,3 +31,9 @@ def sentences(*parts: str | None) -> str:
 def by_time(points: Sequence[Any]) -> list[Any]:
     """Results keep the order of the request's `times`, which may be any."""
     return sorted(points, key=lambda point: point.time or 0.0)
+
+
+def estimate_series(label: str, rows: Sequence[Any], x: str, y: str, style: Style) -> Series:
+    """The attribute `y` of each row is an Estimate."""
+    value, lower, upper = (values(rows, f"{y}.{name}") for name in ("value", "lower", "upper"))
+    return Series(label, values(rows, x), value, style, lower, upper)
