@@ -52,7 +52,7 @@ class Histories:
         """The times between failures. The time to the first counts only for a system watched from new."""
         first = np.diff(self.owners, prepend=-1) != 0
         gaps = np.where(first, self.times, np.diff(self.times, prepend=0.0))
-        return gaps[~first | (self.starts[self.owners] == 0)]
+        return np.extract(~first | (self.starts[self.owners] == 0), gaps)
 
 
 @dataclass(frozen=True)

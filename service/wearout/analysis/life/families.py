@@ -159,7 +159,7 @@ class NormalFamily(Family):
 
     def at_hazard(self, h: Floats, sharpness: Floats) -> Floats:
         mean = 2 * np.sinh(sharpness)
-        return np.log(mean - special.ndtri_exp(special.log_ndtr(mean) - h)) - sharpness
+        return np.asarray(np.log(mean - special.ndtri_exp(special.log_ndtr(mean) - h)) - sharpness)
 
     def distribution(self, *values: float) -> Distribution:
         return Normal(*values)
@@ -189,7 +189,7 @@ class GammaFamily(Family):
     def at_hazard(self, h: Floats, sharpness: Floats) -> Floats:
         k, p = np.exp(2 * sharpness), -np.expm1(-h)
         early = (np.log(p) + special.gammaln(k + 1)) / k
-        return np.where(early < -40, early, np.log(special.gammaincinv(k, p))) - 2 * sharpness
+        return np.asarray(np.where(early < -40, early, np.log(special.gammaincinv(k, p))) - 2 * sharpness)
 
     def distribution(self, *values: float) -> Distribution:
         return Gamma(*values)

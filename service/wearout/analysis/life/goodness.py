@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from wearout.analysis.arrays import Bools, Floats
-from wearout.analysis.distributions import Distribution, Lognormal, Weibull
+from wearout.analysis.distributions import Distribution, Lognormal, Normal, Weibull
 from wearout.analysis.life.data import LifeData
 from wearout.analysis.life.models import Model
 from wearout.analysis.life.nonparametric import Steps
@@ -70,9 +70,12 @@ def _refit(model: Model, data: LifeData, steps: Steps) -> Refit | None:
         return None
     if len(model.parameters) == 1:
         return _refit_scale
-    if isinstance(model.distribution, Weibull) and len(model.parameters) == 2:
+    life = model.distribution
+    if isinstance(life, Weibull) and len(model.parameters) == 2:
         return _refit_weibull
-    return _refit_lognormal if isinstance(model.distribution, Lognormal) and data.exact.all() else None
+    # At 3.5 sd, truncation moves the curve by 2e-4, far below the distances that any admitted sample can resolve.
+    gaussian = isinstance(life, Lognormal) or (isinstance(life, Normal) and life.mu > 3.5 * life.sd)
+    return _refit_gaussian if gaussian and data.exact.all() else None
 
 
 def _refit_scale(samples: Floats, failed: Bools) -> Floats:
@@ -86,7 +89,7 @@ def _refit_weibull(samples: Floats, failed: Bools) -> Floats:
     return np.asarray((samples / fits[:, 1:]) ** fits[:, :1])
 
 
-def _refit_lognormal(samples: Floats, _: Bools) -> Floats:
+def _refit_gaussian(samples: Floats, _: Bools) -> Floats:
     z = special.ndtri_exp(-samples)
     return np.asarray(-special.log_ndtr((z - z.mean(axis=1, keepdims=True)) / z.std(axis=1, keepdims=True)))
 
@@ -104,7 +107,7 @@ def _bootstrap(life: Distribution, data: LifeData, refit: Refit) -> Floats:
     samples = np.minimum(lives, limits)
     order = np.argsort(samples, axis=1)
     samples, failed = np.take_along_axis(samples, order, 1), np.take_along_axis(lives <= limits, order, 1)
-    reliability = np.cumprod(1 - failed / np.arange(rows.size, 0, -1), axis=1)
+    reliability = np.cumprod(1 - failed / np.arange(rows.size, 0, -1), axis=1, dtype=np.float64)
     distances = _distances(refit(samples, failed), reliability)
     return distances[:, np.isfinite(distances).all(axis=0) & (failed.sum(axis=1) >= 3)]
 

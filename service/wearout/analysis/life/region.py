@@ -90,4 +90,4 @@ def _peaks(values: Floats) -> Floats:
     stencil = np.take_along_axis(curves, (side * values.shape[-1] + first)[..., None] + np.arange(5), axis=-1)
     near = np.abs(_FINE - (top - first)[..., None]) <= 1
     highest = np.where(near, stencil @ _QUARTIC, -np.inf).max(axis=-1)
-    return np.where(np.isfinite(stencil).all(axis=-1), highest, curves.max(axis=-1))
+    return np.asarray(np.where(np.isfinite(stencil).all(axis=-1), highest, curves.max(axis=-1)))

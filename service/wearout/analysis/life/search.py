@@ -36,11 +36,12 @@ def refine_summit(curve: Curve, left: float, middle: float, right: float) -> flo
         return middle
     # Brent's tolerance is relative, so it is given a coordinate in which the bracket is about [1, 2].
     width = right - left
-    known = {1.0: left, 1 + (middle - left) / width: middle, 2.0: right}
+    inner = 1 + (middle - left) / width
+    known = {1.0: left, inner: middle, 2.0: right}
     if len(known) < 3:
         return middle
     found = optimize.minimize_scalar(
-        lambda x: -curve(known.get(x, left + (x - 1) * width)), bracket=tuple(known), options={"xtol": 2e-6}
+        lambda x: -curve(known.get(x, left + (x - 1) * width)), bracket=(1.0, inner, 2.0), tol=2e-6
     )
     return known.get(float(found.x), left + (float(found.x) - 1) * width)
 

@@ -90,11 +90,18 @@ def study_life(data: LifeData, options: Options) -> Study:
         except Refusal as refusal:
             refused[name] = refusal
     if not fits:
-        reasons = ". ".join(f"{name}: {refusal.message}" for name, refusal in refused.items())
-        raise Refusal(next(iter(refused.values())).field, f"No model could be fitted. {reasons}")
+        raise _none_fits(refused)
     fits.sort(key=lambda fit: (fit.aicc, fit.aic))
     warnings = [*_ranking_warnings(fits, refused), *_best_warnings(fits[0], data), *_curve_warnings(data, steps)]
     return Study(data, fits, refused, steps, _plot(data, steps, fits[0].model.distribution), warnings)
+
+
+def _none_fits(refused: dict[ModelName, Refusal]) -> Refusal:
+    names: dict[str, list[str]] = {}
+    for name, refusal in refused.items():
+        names.setdefault(refusal.message, []).append(name)
+    reasons = ". ".join(f"{', '.join(models)}: {message}" for message, models in names.items())
+    return Refusal(next(iter(refused.values())).field, f"No model could be fitted. {reasons}")
 
 
 def _steps(data: LifeData, confidence: float) -> Steps | None:
@@ -185,9 +192,10 @@ def _curve_warnings(data: LifeData, steps: Steps | None) -> Iterator[Caveat]:
             f"No unit was watched before age {data.entries.min():g}. The Kaplan-Meier curve is conditional on "
             "reaching that age, and the fits extrapolate below it.",
         )
-    if data.entries.any() and (steps.at_risk[steps.times < data.entries.max()] < 5).any():
+    early = steps.at_risk[steps.times <= data.entries.max()]
+    if early.size and (early < np.maximum(np.maximum.accumulate(early[::-1])[::-1] / 10, 5)).any():
         yield Caveat(
             "thin_risk_set",
-            "Fewer than 5 units were at risk at an early failure, which drags down the whole Kaplan-Meier curve, the "
+            "Few units had entered by the age of an early failure, which drags down the whole Kaplan-Meier curve, the "
             "plot points and the goodness of fit. The fits themselves are not affected.",
         )

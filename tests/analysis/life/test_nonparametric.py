@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from tests.analysis.life import naive
+from wearout.analysis.life.data import LifeData
+from wearout.analysis.life.nonparametric import kaplan_meier, turnbull
+from wearout.analysis.life.thinning import MAX_CURVE_POINTS, thinned
+
+
+@pytest.mark.filterwarnings("ignore:The confidence interval is undefined")
+def test_kaplan_meier_and_its_bounds_match_scipy():
+    data = naive.sample(1, counts=True)
+    data = LifeData.of(np.ceil(data.times), data.exact, data.counts)
+    steps, counts = kaplan_meier(data, 0.9), data.counts.astype(int)
+    curve = stats.ecdf(stats.CensoredData.right_censored(data.times.repeat(counts), ~data.exact.repeat(counts))).sf
+    band = curve.confidence_interval(0.9, method="log-log")
+    for ours, theirs in (steps.reliability, curve), (steps.lower, band.low), (steps.upper, band.high):
+        assert ours == pytest.approx(theirs.evaluate(steps.times), nan_ok=True)
+
+
+def test_a_unit_is_at_risk_only_after_it_enters():
+    steps = kaplan_meier(LifeData.of([2, 4, 5, 6], [1, 1, 0, 1], entries=[0, 0, 2, 3]), 0.95)
+    assert steps.at_risk.tolist() == [2, 3, 1]
+    assert steps.reliability == pytest.approx([1 / 2, 1 / 3, 0])
+
+
+def test_a_complete_sample_is_plotted_at_hazen_positions():
+    assert 1 - kaplan_meier(LifeData.of([4, 1, 3, 2]), 0.95).plotted == pytest.approx((np.arange(4) + 0.5) / 4)
+
+
+def test_turnbull_is_kaplan_meier_without_intervals():
+    data = naive.sample(2, counts=True)
+    assert turnbull(data).reliability == pytest.approx(kaplan_meier(data, 0.95).reliability, abs=1e-6)
+
+
+def test_turnbull_is_isotonic_regression_for_single_inspections():
+    # 2, 5, 3 and 8 of 10 had failed; pooling the two that are out of order gives 0.4.
+    data = LifeData.of(
+        [0, 0, 0, 0, 1, 2, 3, 4], [1] * 4 + [0] * 4, [2, 5, 3, 8, 8, 5, 7, 2], upper_times=[1, 2, 3, 4] + [None] * 4
+    )
+    steps = turnbull(data)
+    assert steps.times.tolist() == [1, 2, 4]
+    assert steps.reliability == pytest.approx([0.8, 0.6, 0.2], abs=1e-6)
+
+
+def test_a_thinned_curve_keeps_its_ends():
+    kept = thinned(100_000)
+    assert kept.size <= MAX_CURVE_POINTS
+    assert [*kept[:3], *kept[-2:]] == [0, 1, 2, 99_998, 99_999]

@@ -1,0 +1,61 @@
+"""A right-censored Weibull fit with bounds, from arrays to answer, beside relife and surpyval.
+
+wearout's time includes checking the data, and likelihood-ratio bounds on both parameters and on B10. The peers' times
+are for their fits alone, which end with the covariance matrix that their Wald bounds are read from.
+"""
+
+import timeit
+from functools import partial
+
+import numpy as np
+import surpyval
+from relife.lifetime_models import Weibull
+
+from wearout.analysis.life.data import LifeData
+from wearout.analysis.life.families import WeibullFamily
+from wearout.analysis.life.models import Question, fit_model
+
+TARGET, AGREEMENT = 3.0, 1e-3
+REPEATS = {100: 40, 100_000: 5}
+
+
+def ours(times, events):
+    life = fit_model(WeibullFamily(), Question(LifeData.of(times, events), np.array([0.1]))).distribution
+    return life.shape, life.scale
+
+
+def by_relife(times, events):
+    shape, rate = Weibull().fit(times, event=events).get_params()
+    return shape, 1 / rate
+
+
+def by_surpyval(times, events):
+    scale, shape = surpyval.Weibull.fit(times, c=(~events).astype(int)).params
+    return shape, scale
+
+
+def measure(fit, size):
+    """The answer and the least of several times, after one call to warm up."""
+    generator = np.random.default_rng(size)
+    lives, limits = 1000 * generator.weibull(2.2, size), generator.uniform(0, 2500, size)
+    run = partial(fit, np.minimum(lives, limits), lives < limits)
+    return np.array(run()), min(timeit.repeat(run, number=1, repeat=REPEATS[size]))
+
+
+def main():
+    print(f"| Lives | Peer | Peer, ms | wearout, ms | Ratio | Parameters differ by | At least {TARGET:g}x |")
+    print("|---|---|---|---|---|---|---|")
+    for size in REPEATS:
+        answer, seconds = measure(ours, size)
+        for name, fit in ("relife", by_relife), ("surpyval", by_surpyval):
+            theirs, their_seconds = measure(fit, size)
+            ratio, difference = their_seconds / seconds, np.abs(theirs / answer - 1).max()
+            verdict = "miss: answers differ" if difference > AGREEMENT else "met" if ratio >= TARGET else "miss"
+            print(
+                f"| {size:,} | {name} | {1e3 * their_seconds:.2f} | {1e3 * seconds:.2f} | {ratio:.1f} "
+                f"| {difference:.0e} | {verdict} |"
+            )
+
+
+if __name__ == "__main__":
+    main()
