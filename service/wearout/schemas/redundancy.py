@@ -1,3 +1,189 @@
-from wearout.schemas.operations import AnyOperation
+"""Redundancy with cold spares: the exact chain and the simulation."""
 
-OPERATIONS: tuple[AnyOperation, ...] = ()
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from wearout.analysis.chunks import Work, complete
+from wearout.analysis.distributions import Weibull
+from wearout.analysis.redundancy import chain, model, simulation, summary
+from wearout.schemas.base import (
+    WHOLE,
+    Bounds,
+    Estimate,
+    Input,
+    NonNegative,
+    NumberOrNull,
+    Output,
+    Positive,
+    Request,
+    Result,
+    SimulationRequest,
+    SimulationResult,
+)
+from wearout.schemas.distributions import Life
+from wearout.schemas.operations import AnyOperation, Direct, Job, Presented
+
+MAX_UNITS = 1_000
+MAX_TIMES = 1_000
+
+_UNRELIABILITY = "The probability that the group has failed by this time: the sum of the two modes."
+_COVER = "The probability that it has failed while a spare was left or on its way."
+_EXHAUSTED = "The probability that it has failed after every spare was switched in."
+
+
+class RedundancyRequest(Request):
+    """Identical running units, backed by cold spares that take time to switch in. Nothing is repaired."""
+
+    active: Annotated[int, Field(ge=1, le=MAX_UNITS), WHOLE] = Field(description="How many units run at the start.")
+    required: Annotated[int, Field(ge=1, le=MAX_UNITS), WHOLE] = Field(
+        description="How many must run at every moment, even while a spare is being switched in."
+    )
+    spares: Annotated[int, Field(ge=0, le=MAX_UNITS), WHOLE] = Field(
+        description="How many cold spares there are. They cannot fail while they wait."
+    )
+    life: Life = Field(description="The life of a running unit.")
+    reconfiguration_rate: NonNegative = Field(
+        description="The rate at which each vacant place is filled: 1 / the mean switching time. 0 is never."
+    )
+    times: list[NonNegative] = Field(
+        min_length=1, max_length=MAX_TIMES, description="The mission times to report, in any order."
+    )
+
+    def build(self) -> model.Redundancy:
+        return model.Redundancy(self.active, self.required, self.spares, self.life.build(), self.reconfiguration_rate)
+
+
+class RedundancyPoint(Output):
+    """The chance of failure by one time."""
+
+    time: float = Field(description="The mission time.")
+    unreliability: float = Field(description=_UNRELIABILITY)
+    lack_of_cover: float = Field(description=_COVER)
+    spares_exhausted: float = Field(description=_EXHAUSTED)
+
+
+class RedundancyResult(Result):
+    """The solution of the Markov chain."""
+
+    points: list[RedundancyPoint] = Field(description="One for each requested time, in the request's order.")
+    mttf: NumberOrNull = Field(description="The mean time until the group fails; null if it is too long to compute.")
+    states: int = Field(description="The number of working states in the chain.")
+    curve: list[RedundancyPoint] = Field(description="Evenly spaced points from 0 to the last time, for a chart.")
+
+
+class RedundancyPreventive(Input):
+    """Running units are made as good as new. This takes no time, uses no spare and fills no vacancy."""
+
+    policy: Literal["age", "block"] = Field(
+        "age", description="`age` renews each unit when it has run for `interval`; `block` renews all at its multiples."
+    )
+    interval: Positive = Field(description="The time between renewals.")
+
+
+class RedundancySimulationRequest(SimulationRequest, RedundancyRequest):
+    """A redundant group whose units may have ages of their own and be renewed."""
+
+    ageing: Literal["component", "mission"] = Field(
+        "component",
+        description="`component`: each unit has its own age, and a spare starts new. `mission`: every unit's hazard "
+        "follows the mission clock, as in `redundancy/markov`; a preventive renewal sets that clock back to 0.",
+    )
+    preventive: RedundancyPreventive | None = Field(None, description="Preventive renewal of the running units.")
+
+    def study(self) -> simulation.Study:
+        preventive = model.Preventive(self.preventive.policy, self.preventive.interval) if self.preventive else None
+        return simulation.Study(
+            model=self.build(),
+            times=tuple(self.times),
+            follows_mission=self.ageing == "mission",
+            preventive=preventive,
+            histories=self.histories,
+            seed=self.seed,
+            confidence=self.confidence,
+        )
+
+
+class RedundancyCurvePoint(Output):
+    """The estimated chance of failure by one time."""
+
+    time: float = Field(description="The mission time.")
+    unreliability: Estimate = Field(description=_UNRELIABILITY)
+
+
+class RedundancySimulationPoint(RedundancyCurvePoint):
+    """The estimated chance of failure by one time, by mode."""
+
+    lack_of_cover: Estimate = Field(description=_COVER)
+    spares_exhausted: Estimate = Field(description=_EXHAUSTED)
+
+
+class RedundancySimulationResult(SimulationResult):
+    """Estimates from weighted histories."""
+
+    points: list[RedundancySimulationPoint] = Field(description="One for each requested time, in the request's order.")
+    curve: list[RedundancyCurvePoint] = Field(
+        description="Evenly spaced points from 0 to the last time, less those that too few histories inform."
+    )
+
+
+def _solve(request: RedundancyRequest) -> RedundancyResult:
+    solution = chain.solve(request.build(), np.array(request.times))
+    method = "Exact: the Markov chain with the hazard on the mission clock, integrated to about eight digits"
+    return RedundancyResult.model_validate({**vars(solution), "method": method})
+
+
+def _accept(request: RedundancySimulationRequest) -> RedundancySimulationRequest:
+    request.study().check()
+    return request
+
+
+def _work(spec: RedundancySimulationRequest) -> Work[RedundancySimulationResult]:
+    def present(outcome: summary.Outcome) -> RedundancySimulationResult:
+        interval = "Student's t on the weighted scores, widened to Wilson's where few unweighted histories count"
+        return RedundancySimulationResult.model_validate(
+            {
+                **vars(outcome),
+                "method": f"Simulated: weighted histories with {spec.ageing} ageing",
+                "histories": spec.histories,
+                "seed": spec.seed,
+                "bounds": Bounds(level=spec.confidence, sides=2, method=interval),
+            }
+        )
+
+    return Presented(simulation.Simulation(spec.study()), present)
+
+
+def _warm() -> None:
+    group = model.Redundancy(2, 1, 1, Weibull(2.0, 10.0), 1.0)
+    chain.solve(group, np.ones(1))
+    complete(simulation.Simulation(simulation.Study(group, (1.0,), False, None, 2, 0, 0.95)))
+
+
+OPERATIONS: tuple[AnyOperation, ...] = (
+    Direct(
+        route="redundancy/markov",
+        tag="Systems",
+        summary="How likely is a redundant group with cold spares to fail, and why?",
+        description="Solves the Markov chain of `active` identical units, of which `required` must run, with cold "
+        "spares that take time to switch in. Failure is split into **lack of cover** and **spares exhausted**. "
+        "The hazard follows the mission clock; for spares that start new, use `simulations/redundancy`.",
+        request=RedundancyRequest,
+        result=RedundancyResult,
+        answer=_solve,
+    ),
+    Job(
+        route="simulations/redundancy",
+        tag="Simulations",
+        summary="How likely is a redundant group to fail when its units age and are renewed?",
+        description="Simulates the group of `redundancy/markov` with an age for each unit and with preventive "
+        "renewal. Histories carry weights, so that a probability of 1e-9 needs no more of them than a common one.",
+        request=RedundancySimulationRequest,
+        result=RedundancySimulationResult,
+        spec=RedundancySimulationRequest,
+        accept=_accept,
+        work=_work,
+        warm=_warm,
+    ),
+)

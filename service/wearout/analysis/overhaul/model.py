@@ -1,0 +1,64 @@
+"""A plant that is overhauled at a fixed interval, and the question asked of it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wearout.analysis.distributions import Distribution
+from wearout.analysis.overhaul.survival import Survival, tabulate
+from wearout.analysis.structure import Structure
+from wearout.analysis.system.diagram import build_diagram
+
+FULL_DEGRADATION = 0.5  # From here on every restart fails at once, so that more changes nothing.
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """The time from one overhaul to the next, the overhaul's length, and the emergency repairs in between."""
+
+    interval: float
+    outage: float
+    repair: Distribution
+
+    @property
+    def ceiling(self) -> float:
+        """The availability if nothing fails."""
+        return self.interval / (self.interval + self.outage)
+
+    @cached_property
+    def mean_repair(self) -> float:
+        """With each repair cut off at the interval."""
+        return float(self.repair.restricted_mean(self.interval))
+
+
+@dataclass(frozen=True)
+class Record:
+    """The availability that the plant achieved with a cycle, to which the degradation is calibrated."""
+
+    cycle: Cycle
+    availability: float
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`degradation` is the reliability lost for each failure so far, or the record to find it from."""
+
+    structure: Structure
+    lives: dict[str, Distribution]
+    cycles: tuple[Cycle, ...]
+    degradation: float | Record
+    is_averaged: bool
+    histories: int
+    seed: int
+    confidence: float
+
+    @property
+    def all_cycles(self) -> tuple[Cycle, ...]:
+        """Those that are compared, and then the record's."""
+        return (*self.cycles, self.degradation.cycle) if isinstance(self.degradation, Record) else self.cycles
+
+    @cached_property
+    def survival(self) -> Survival:
+        intervals = np.array([cycle.interval for cycle in self.all_cycles], dtype=np.float64)
+        return tabulate(build_diagram(self.structure), self.lives, intervals)

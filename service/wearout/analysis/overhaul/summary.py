@@ -1,0 +1,178 @@
+"""Each interval's estimates, and which intervals the histories cannot tell from the best."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.chunks import Json
+from wearout.analysis.estimates import Estimate, Moments, proportion
+from wearout.analysis.outcomes import Caveat
+from wearout.analysis.overhaul.calibration import Root
+from wearout.analysis.overhaul.cycles import BROKE_DOWN, DOWN, ENDS_UP, FAILURES
+from wearout.analysis.overhaul.model import FULL_DEGRADATION, Record, Study
+from wearout.analysis.structure import component_ids
+
+FEW_FAILURES = 30
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The records' moments, and the summed products of deviations in DOWN between each pair of cycles."""
+
+    moments: Moments
+    products: Floats
+
+    @classmethod
+    def of(cls, records: Floats) -> Self:
+        moments = Moments.of(records)
+        deviations = records[:, DOWN] - moments.mean[DOWN]
+        # Unlike a matrix product, einsum adds in the same order on any number of threads.
+        return cls(moments, np.einsum("hi,hj->ij", deviations, deviations))
+
+    @classmethod
+    def from_json(cls, stored: Json) -> Self:
+        return cls(Moments.from_json(stored["moments"]), np.array(stored["products"], dtype=float))
+
+    def to_json(self) -> Json:
+        return {"moments": self.moments.to_json(), "products": self.products.tolist()}
+
+    def __add__(self, other: "Tally") -> "Tally":
+        moments, shift = self.moments + other.moments, other.moments.mean[DOWN] - self.moments.mean[DOWN]
+        between = np.outer(shift, shift) * (self.moments.count * other.moments.count / moments.count)
+        return Tally(moments, self.products + other.products + between)
+
+    def total(self, quantity: int, cycle: int) -> int:
+        return round(float(self.moments.mean[quantity, cycle]) * self.moments.count)
+
+
+@dataclass(frozen=True)
+class Interval:
+    interval: float
+    outage: float
+    availability: Estimate
+    failures: Estimate
+    point_availability: Estimate
+    downtime: Estimate
+    shortfall: Estimate
+
+
+@dataclass(frozen=True)
+class Calibration:
+    interval: float
+    target: float
+    availability: Estimate
+    degradation_std_error: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    degradation: float
+    calibration: Calibration | None
+    intervals: list[Interval]
+    best_interval: float
+    indistinguishable_intervals: list[float]
+    warnings: list[Caveat]
+
+
+def summarise(study: Study, root: Root, tally: Tally) -> Outcome:
+    availabilities = [_availability(study, tally, i) for i in range(len(study.all_cycles))]
+    best = max(range(len(study.cycles)), key=lambda i: (availabilities[i].value, -study.cycles[i].interval))
+    intervals = [
+        Interval(
+            interval=cycle.interval,
+            outage=cycle.outage,
+            availability=availabilities[i],
+            failures=_mean(study, tally, FAILURES, i),
+            point_availability=proportion(tally.total(ENDS_UP, i), tally.moments.count, study.confidence),
+            downtime=_rescaled(_mean(study, tally, DOWN, i), 0.0, cycle.interval),
+            shortfall=_shortfall(study, tally, best, i, availabilities[best].value - availabilities[i].value),
+        )
+        for i, cycle in enumerate(study.cycles)
+    ]
+    calibration, record = None, study.degradation
+    if isinstance(record, Record):
+        calibration = Calibration(record.cycle.interval, record.availability, availabilities[-1], root.std_error)
+    chosen = study.cycles[best].interval
+    rivals = sorted({row.interval for row in intervals if row.shortfall.lower <= 0} - {chosen})
+    caveats = _model_caveats(study, tally, chosen) + _calibration_caveats(root, calibration)
+    return Outcome(root.degradation, calibration, intervals, chosen, rivals, caveats)
+
+
+def _can_fail(study: Study, i: int) -> bool:
+    return bool(study.survival.cumulative_hazard(np.nextafter(study.all_cycles[i].interval, 0)) > 0)
+
+
+def _mean(study: Study, tally: Tally, quantity: int, i: int) -> Estimate:
+    """Where no failure was seen, the bound on a failure's chance stands in for an interval of no width."""
+    estimate = tally.moments.estimate((quantity, i), study.confidence, 0.0, 1.0 if quantity == DOWN else math.inf)
+    if tally.total(FAILURES, i) or not _can_fail(study, i):
+        return estimate
+    cycle = study.all_cycles[i]
+    each = cycle.mean_repair / cycle.interval if quantity == DOWN else 1.0
+    return replace(estimate, upper=each * proportion(0, tally.moments.count, study.confidence).upper)
+
+
+def _availability(study: Study, tally: Tally, i: int) -> Estimate:
+    ceiling = study.all_cycles[i].ceiling
+    return _rescaled(_mean(study, tally, DOWN, i), ceiling, -ceiling)
+
+
+def _rescaled(estimate: Estimate, offset: float, factor: float) -> Estimate:
+    lower, upper = sorted(offset + factor * bound for bound in (estimate.lower, estimate.upper))
+    return Estimate(offset + factor * estimate.value, abs(factor) * estimate.std_error, lower, upper)
+
+
+def _shortfall(study: Study, tally: Tally, best: int, i: int, value: float) -> Estimate:
+    """The paired difference from the best. Bonferroni's allowance keeps the true best among those not ruled out."""
+    count, products = tally.moments.count, tally.products
+    a, b = study.cycles[best].ceiling, study.cycles[i].ceiling
+    squares = float(a * a * products[best, best] + b * b * products[i, i] - 2 * a * b * products[best, i])
+    std_error = math.sqrt(max(squares, 0.0) / (count - 1) / count) if i != best else 0.0
+    tail = (1 - study.confidence) / 2 / max(len(study.cycles) - 1, 1)
+    margin = -float(special.stdtrit(count - 1, tail)) * std_error
+    return Estimate(value, std_error, max(value - margin, -1.0), min(value + margin, 1.0))
+
+
+def _model_caveats(study: Study, tally: Tally, best: float) -> list[Caveat]:
+    caveats, offered = [], {cycle.interval for cycle in study.cycles}
+    cycles = list(enumerate(study.all_cycles))
+    if broken := {cycle.interval for i, cycle in cycles if tally.total(BROKE_DOWN, i)}:
+        message = (
+            f"At intervals {_listed(broken)} the reliability less the degradation fell to 0 in some histories, where "
+            "averaged sampling has no answer and counts an immediate failure. Prefer exact sampling."
+        )
+        caveats.append(Caveat("degradation_exceeds_reliability", message))
+    if len(offered) > 1 and best in (min(offered), max(offered)):
+        side = "shorter" if best == min(offered) else "longer"
+        caveats.append(Caveat("best_at_edge", f"No {side} interval than the best was offered. One may be better."))
+    if quiet := {c.interval for i, c in cycles if tally.total(FAILURES, i) < FEW_FAILURES and _can_fail(study, i)}:
+        message = (
+            f"At intervals {_listed(quiet)} all histories together held fewer than {FEW_FAILURES} failures, so the "
+            "confidence intervals may be too narrow."
+        )
+        caveats.append(Caveat("few_failures", message))
+    if unused := sorted(set(study.lives) - set(component_ids(study.structure))):
+        message = f"{len(unused)} of the components, {unused[0]!r} among them, are not in the structure."
+        caveats.append(Caveat("unused_components", message))
+    return caveats
+
+
+def _calibration_caveats(root: Root, calibration: Calibration | None) -> list[Caveat]:
+    if calibration is None:
+        return []
+    achieved = calibration.availability
+    if root.degradation in (0.0, FULL_DEGRADATION):
+        message = f"The target is at the very end of what degradation can explain, where it gives {achieved.value:.6g}."
+        return [Caveat("calibration_at_limit", message)]
+    if abs(achieved.value - calibration.target) > achieved.std_error + 1e-6:
+        message = f"Availability jumps past the target as the degradation grows; this one gives {achieved.value:.6g}."
+        return [Caveat("calibration_inexact", message)]
+    return []
+
+
+def _listed(intervals: set[float]) -> str:
+    return ", ".join(f"{interval:g}" for interval in sorted(intervals))

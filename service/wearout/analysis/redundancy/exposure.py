@@ -1,0 +1,94 @@
+"""The hazard that a running unit meets over the mission, preventive renewals included.
+
+A unit's exposure is its cumulative hazard summed over all its renewals. It fails once that passes an exponential
+variate, so renewals need no events of their own.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.compiler import compiled
+from wearout.analysis.redundancy.model import Preventive, Redundancy
+from wearout.analysis.sampling.hazards import cumulative_hazard, time_at_hazard
+from wearout.analysis.sampling.table import pack
+
+CERTAIN = 1e4  # A cumulative hazard that nothing survives. It stands for infinity, which would not subtract.
+
+MISSION, OWN_AGE, BLOCK = 0, 1, 2  # What a unit's age counts from: the mission, its own start, or the last block.
+
+
+class Ageing(NamedTuple):
+    """`interval` is the time between preventive renewals and `cycle` is H(interval); both are infinite without them.
+
+    Times are multiplied by `slack`, so that an atom which has been reached stays reached after rounding.
+    """
+
+    table: Floats
+    row: int
+    clock: int
+    interval: float
+    cycle: float
+    slack: float
+
+
+def ageing_of(model: Redundancy, follows_mission: bool, preventive: Preventive | None) -> Ageing:
+    """On the mission clock all units are of one age, so that the two preventive policies are the same."""
+    table, rows = pack([model.life])
+    slack = 1 + 2.0**-50 if model.life.atoms.size else 1.0
+    if preventive is None or model.has_constant_hazard:
+        clock = MISSION if follows_mission or model.has_constant_hazard else OWN_AGE
+        return Ageing(table, int(rows[0]), clock, math.inf, math.inf, slack)
+    clock = MISSION if follows_mission else BLOCK if preventive.policy == "block" else OWN_AGE
+    cycle = min(float(model.life.cumulative_hazard(preventive.interval)), CERTAIN)
+    return Ageing(table, int(rows[0]), clock, float(preventive.interval), cycle, slack)
+
+
+@compiled(_nrt=False, forceinline=True)
+def _hazard(ageing: Ageing, age: float) -> float:
+    return min(cumulative_hazard(ageing.table, ageing.row, age), CERTAIN)
+
+
+@compiled(_nrt=False)
+def _renewed(ageing: Ageing, age: float) -> float:
+    """The exposure of a unit that is renewed whenever it has run for the interval."""
+    if age < ageing.interval:
+        return _hazard(ageing, age)
+    cycles = float(np.floor(age / ageing.interval))
+    return cycles * ageing.cycle + _hazard(ageing, min(max(age - cycles * ageing.interval, 0.0), ageing.interval))
+
+
+@compiled(_nrt=False)
+def _renewed_age(ageing: Ageing, level: float) -> float:
+    """The inverse of `_renewed`."""
+    cycles = max(float(np.ceil(level / ageing.cycle)) - 1, 0.0)
+    passed, used = (cycles * ageing.interval, cycles * ageing.cycle) if cycles else (0.0, 0.0)
+    return passed + time_at_hazard(ageing.table, ageing.row, max(level - used, 1e-320))
+
+
+@compiled(_nrt=False, forceinline=True)
+def _next_block(ageing: Ageing, start: float) -> float:
+    return (float(np.floor(start / ageing.interval)) + 1) * ageing.interval
+
+
+@compiled(_nrt=False)
+def exposure(ageing: Ageing, start: float, time: float) -> float:
+    """The exposure by `time` of a unit that was switched in at `start`. On the mission clock `start` must be 0."""
+    time *= ageing.slack
+    block = _next_block(ageing, start) if ageing.clock == BLOCK else math.inf
+    if time >= block:
+        return _hazard(ageing, max(block - start, 0.0)) + _renewed(ageing, time - block)
+    return _renewed(ageing, time - start)
+
+
+@compiled(_nrt=False)
+def time_at_exposure(ageing: Ageing, start: float, level: float) -> float:
+    """The inverse of `exposure`."""
+    if ageing.clock == BLOCK:
+        block = _next_block(ageing, start)
+        first = _hazard(ageing, max(block - start, 0.0))
+        if level > first:
+            return block + _renewed_age(ageing, level - first)
+    return start + _renewed_age(ageing, level)

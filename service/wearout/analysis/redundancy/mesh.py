@@ -1,0 +1,101 @@
+"""The steps on which the chain is solved.
+
+A mesh follows the curve (t, H(t)) rather than t alone. Where H jumps, at an atom or faster than floats can resolve, it
+has steps that take no time, so that the solver needs no special case for them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from wearout.analysis.arrays import Bools, Floats
+from wearout.analysis.distributions import Distribution
+from wearout.analysis.quadrature import first_crossing, panel_integrals, with_octaves
+from wearout.analysis.redundancy.model import Redundancy
+
+LAST_TIME = 1e300
+_NO_SURVIVORS = 1e-100  # Small enough for the mean life of the heaviest tail that a request can hold.
+_NEGLIGIBLE = 2.0**-40  # Of the least cumulative hazard that matters.
+_MAX_SPLITS, _MAX_KINKS = 60, 200
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Points (times, hazards) from (0, 0) until the group has failed for certain."""
+
+    life: Distribution
+    times: Floats
+    hazards: Floats
+
+    def __len__(self) -> int:
+        return len(self.times) - 1
+
+    def halved(self, which: Bools | None = None) -> "Mesh":
+        """With each step that `which` marks, or every step, cut in two."""
+        steps = np.arange(len(self)) if which is None else np.flatnonzero(which)
+        start, end = self.times[steps], self.times[steps + 1]
+        low, high = self.hazards[steps], self.hazards[steps + 1]
+        middle = start + (end - start) / 2
+        inside = (start < middle) & (middle < end)
+        # Between neighbouring floats the time passes first, and then H rises.
+        outside = np.where(start < end, low, low + (high - low) / 2)
+        hazards = np.where(inside, np.clip(self.life.cumulative_hazard(middle), low, high), outside)
+        times = np.insert(self.times, steps + 1, np.where(inside, middle, end))
+        return Mesh(self.life, times, np.insert(self.hazards, steps + 1, hazards))
+
+    @np.errstate(over="ignore", invalid="ignore", divide="ignore")
+    def stage_hazards(self, nodes: Floats, weights: Floats) -> Floats:
+        """h(t) dt at each step's nodes, scaled so that their weighted sum is the step's rise in H."""
+        rates = self.life.hazard(self.times[:-1, None] + np.diff(self.times)[:, None] * nodes)
+        shape = rates / (rates * weights).sum(axis=1, keepdims=True)
+        is_usable = np.isfinite(shape).all(axis=1, keepdims=True)
+        return np.asarray(np.where(is_usable, shape, 1.0) * np.diff(self.hazards)[:, None])
+
+
+def first_mesh(model: Redundancy, times: Floats) -> Mesh:
+    """A mesh through `times` on whose steps the hazard is smooth and few units fail."""
+    life = model.life
+    fatal = float(special.gammainccinv(model.most_failures, _NO_SURVIVORS)) / model.required
+    floor = _least_hazard(model, times)
+    start, end = np.minimum(first_crossing(life.cumulative_hazard, np.array([floor, fatal])), LAST_TIME)
+    jumps = np.append(life.atoms, [start, end])
+    knots = np.concatenate([life.landmarks, jumps])
+    knots = with_octaves(np.unique(knots[(start <= knots) & (knots <= end)]))
+    knots = np.unique(np.concatenate([[0.0], knots, np.nextafter(jumps, 0), times]))
+    knots = knots[knots <= end]
+    hazards = np.maximum.accumulate(np.minimum(life.cumulative_hazard(knots), fatal))
+    mesh = Mesh(life, np.append(0.0, knots), np.append(0.0, hazards))
+    for _ in range(_MAX_SPLITS):
+        matters = mesh.hazards[1:] > 2 * floor
+        rough = matters & _is_rough(mesh)
+        # Roughness everywhere is noise in H, which no splitting removes.
+        coarse = (matters & _is_steep(mesh, model)) | (rough & (rough.sum() < _MAX_KINKS))
+        if not coarse.any():
+            break
+        mesh = mesh.halved(coarse)
+    return mesh
+
+
+def _least_hazard(model: Redundancy, times: Floats) -> float:
+    """The cumulative hazard below which nothing needs resolving."""
+    if model.reconfiguration_rate and np.isinf(model.life.hazard(0.0)):
+        # Lack of cover may then arise mostly within the first switching time.
+        times = np.append(times, min(1 / model.reconfiguration_rate, LAST_TIME))
+    hazards = model.life.cumulative_hazard(times)
+    return max(_NEGLIGIBLE * float(hazards[hazards > 0].min(initial=1 / model.active)), 1e-300)
+
+
+def _is_steep(mesh: Mesh, model: Redundancy) -> Bools:
+    reached, rise = mesh.hazards[:-1], np.diff(mesh.hazards)
+    more_than_doubles = (rise > 1.5 * reached) & (reached > 0)
+    return np.asarray(more_than_doubles | (rise > np.minimum(2 / model.active + reached / 4, 4 / model.required)))
+
+
+@np.errstate(over="ignore", invalid="ignore", divide="ignore")
+def _is_rough(mesh: Mesh) -> Bools:
+    """Where quadrature of the hazard misses the rise in H by more than rounding explains: a kink or a pole."""
+    start, end, rise = mesh.times[:-1], mesh.times[1:], np.diff(mesh.hazards)
+    resolution = 16 * np.spacing(end) / (end - start)
+    miss = np.abs(panel_integrals(mesh.life.hazard, start, end) - rise)
+    return np.asarray(np.isfinite(miss) & (miss > (1e-7 + resolution) * rise + 1e-12 * mesh.hazards[1:]))

@@ -1,0 +1,162 @@
+"""The simulation of a redundant group as work: a round of pilots that chooses the weighting, then the histories."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearout.analysis.arrays import Bools, Floats, Ints
+from wearout.analysis.chunks import MAX_JOB_SECONDS, Json, Round, split_histories
+from wearout.analysis.distributions import Gamma
+from wearout.analysis.estimates import Moments
+from wearout.analysis.outcomes import Refusal
+from wearout.analysis.redundancy.exposure import ageing_of, exposure
+from wearout.analysis.redundancy.model import COVER, EXHAUSTED, Preventive, Redundancy
+from wearout.analysis.redundancy.plans import MAX_PLANS, PILOT_KEY, Plan, Sampler, choose_plans
+from wearout.analysis.redundancy.summary import TOTAL, Outcome, Tally, summarise
+from wearout.analysis.sampling.table import causes
+
+MAX_RENEWALS = 1e9
+MAX_HISTORY_SECONDS = 0.02
+CURVE_POINTS = 20
+
+_COMMON = 0.1
+_BLOCK_SCORES = 2**16
+
+
+@dataclass(frozen=True)
+class Study:
+    model: Redundancy
+    times: tuple[float, ...]
+    follows_mission: bool
+    preventive: Preventive | None
+    histories: int
+    seed: int
+    confidence: float
+
+    @property
+    def window_seconds(self) -> float:
+        """Roughly what one window of one history costs."""
+        lives = list(causes(self.model.life))
+        each = sum(2 + math.sqrt(life.shape) / 4 if isinstance(life, Gamma) else 1 for life in lives)
+        return 6e-8 * (1 + self.model.active) * each * (2 if len(lives) > 1 else 1)
+
+    @property
+    def history_seconds(self) -> float:
+        """Roughly what the longest history costs."""
+        return (self.model.most_failures + self.model.usable_spares) * self.window_seconds
+
+    def check(self) -> None:
+        """Refuse work beyond the limits."""
+        if self.preventive and max(self.times) > MAX_RENEWALS * self.preventive.interval:
+            raise Refusal("preventive.interval", f"The limit is {MAX_RENEWALS:.0e} renewals a mission. Lengthen it.")
+        if self.history_seconds > MAX_HISTORY_SECONDS:
+            raise Refusal(
+                "spares",
+                f"One history would take more than the limit of {MAX_HISTORY_SECONDS} s. Use fewer units or spares.",
+            )
+        plans = 1 + len(self.model.modes) * min(len(set(self.times)), MAX_PLANS // 4)
+        most = int(MAX_JOB_SECONDS / (plans * (self.history_seconds + 1e-8 * len(self.times))))
+        if self.histories > most:
+            raise Refusal(
+                "histories", f"The limit is {MAX_JOB_SECONDS:,.0f} s of work: {most:,} histories of this model."
+            )
+
+
+@dataclass(frozen=True)
+class _Scheme:
+    """The plans of both modes in one list, the natural one first, and each mode's plan and rough value by time."""
+
+    plans: list[Plan]
+    windows: float
+    chosen: Ints
+    rough: Floats
+
+    @classmethod
+    def of(cls, choices: list[Json]) -> "_Scheme":
+        shape = 2, len(choices[0]["chosen"])
+        plans, windows = choices[0]["plans"][:1], choices[0]["windows"][0]
+        chosen, rough = np.zeros(shape, dtype=np.int64), np.zeros(shape)
+        for choice in choices:
+            own = np.array(choice["chosen"])
+            chosen[choice["mode"]], rough[choice["mode"]] = np.where(own, own + len(plans) - 1, 0), choice["rough"]
+            plans, windows = plans + choice["plans"][1:], windows + sum(choice["windows"][1:])
+        return cls([Plan(**plan) for plan in plans], windows, chosen, rough)
+
+    @property
+    def scales(self) -> Floats:
+        """Scores are stored as multiples of these, so that their squares do not underflow."""
+        rough = np.vstack([self.rough, self.rough.sum(axis=0)])
+        return np.where(rough > 0, np.maximum(rough, 1e-200), 1.0)
+
+    def is_remainder(self, mode: int) -> Bools:
+        """Where failure is common, the total comes from natural histories and this mode is what the other leaves."""
+        return np.asarray((self.rough[mode] >= _COMMON) & (self.chosen[mode] == 0) & (self.chosen[1 - mode] > 0))
+
+    @property
+    def is_natural(self) -> Bools:
+        """For each mode and the total, whether its scores are those of natural histories alone."""
+        modes = self.chosen == 0
+        return np.vstack([modes, modes.all(axis=0) | self.is_remainder(COVER) | self.is_remainder(EXHAUSTED)])
+
+
+class Simulation:
+    """The merged state holds `choices`, one for each possible mode, and then `moments`."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._curve = np.linspace(0, max(study.times), CURVE_POINTS + 1)
+        ageing = ageing_of(study.model, study.follows_mission, study.preventive)
+        self._sampler = Sampler(study.model, ageing, np.union1d(study.times, self._curve), study.seed)
+
+    def split(self, merged: Json | None) -> Round | None:
+        if merged is None:
+            return Round([{"mode": mode} for mode in self._study.model.modes], progress=0.05)
+        if "moments" in merged:
+            return None
+        scheme = _Scheme.of(merged["choices"])
+        seconds = scheme.windows * self._study.window_seconds + 1e-8 * len(scheme.plans) * len(self._sampler.times)
+        return Round([chunk | merged for chunk in split_histories(0, self._study.histories, seconds)])
+
+    def run(self, chunk: Json) -> Json:
+        if "mode" in chunk:
+            pilots = int(min(max(0.1 / self._study.history_seconds, 100), 2_000))
+            wanted = np.searchsorted(self._sampler.times, np.unique(self._study.times))
+            return choose_plans(self._sampler, chunk["mode"], wanted, pilots) | {"mode": chunk["mode"]}
+        return {"moments": self._moments(_Scheme.of(chunk["choices"]), chunk["first"], chunk["count"]).to_json()}
+
+    def merge(self, merged: Json | None, part: Json) -> Json:
+        merged = merged or {"choices": []}
+        if "mode" in part:
+            merged["choices"].append(part)
+        elif "moments" in merged:
+            merged["moments"] = (Moments.from_json(merged["moments"]) + Moments.from_json(part["moments"])).to_json()
+        else:
+            merged["moments"] = part["moments"]
+        return merged
+
+    def finish(self, merged: Json) -> Outcome:
+        study, times, scheme = self._study, self._sampler.times, _Scheme.of(merged["choices"])
+        is_possible = np.zeros((3, len(times)), dtype=bool)
+        is_possible[[*study.model.modes, TOTAL]] = [exposure(self._sampler.ageing, 0.0, time) > 0 for time in times]
+        moments = Moments.from_json(merged["moments"])
+        tally = Tally(times, moments, scheme.scales, scheme.is_natural, is_possible, study.confidence)
+        return summarise(tally, study.times, np.unique(self._curve), study.model.caveats())
+
+    def _moments(self, scheme: _Scheme, first: int, count: int) -> Moments:
+        biases = [self._sampler.bias(plan) for plan in scheme.plans]
+        block = max(_BLOCK_SCORES // len(self._sampler.times), 1)
+        moments = Moments(0, np.zeros_like(scheme.scales), np.zeros_like(scheme.scales))
+        for start in range(first, first + count, block):
+            size = min(block, first + count - start)
+            scores = np.empty((size, *scheme.scales.shape))
+            scores[:, :TOTAL] = natural = self._sampler.scores(biases[0], start, size, PILOT_KEY + 1)[0]
+            for i, bias in enumerate(biases[1:], start=1):
+                weighted = self._sampler.scores(bias, start, size, PILOT_KEY + 1 + i)[0]
+                np.copyto(scores[:, :TOTAL], weighted, where=scheme.chosen == i)
+            for mode in COVER, EXHAUSTED:
+                at = scheme.is_remainder(mode)
+                scores[:, mode, at] += natural[:, 1 - mode, at] - scores[:, 1 - mode, at]
+            scores[:, TOTAL] = scores[:, COVER] + scores[:, EXHAUSTED]
+            moments += Moments.of(scores / scheme.scales)
+        return moments

@@ -1,0 +1,106 @@
+"""Estimates from weighted scores, and warnings where too few histories carry them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wearout.analysis.arrays import Bools, Floats
+from wearout.analysis.estimates import Estimate, Moments, proportion
+from wearout.analysis.outcomes import Caveat
+from wearout.analysis.redundancy.model import COVER, EXHAUSTED
+
+TOTAL = 2
+FEW_HISTORIES = 50
+
+_NAMES = {TOTAL: "unreliability", COVER: "lack_of_cover", EXHAUSTED: "spares_exhausted"}
+_ROUNDING = 1e-9  # A score that hardly varies is still only as good as its arithmetic.
+
+
+@dataclass(frozen=True)
+class Point:
+    time: float
+    unreliability: Estimate
+    lack_of_cover: Estimate
+    spares_exhausted: Estimate
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    time: float
+    unreliability: Estimate
+
+
+@dataclass(frozen=True)
+class Outcome:
+    points: list[Point]
+    curve: list[CurvePoint]
+    warnings: list[Caveat]
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Scores in multiples of `scales`. The arrays have a row for each mode and the total, and a column a time."""
+
+    times: Floats
+    moments: Moments
+    scales: Floats
+    is_natural: Bools
+    is_possible: Bools
+    confidence: float
+
+    def cell(self, row: int, time: float) -> tuple[int, int]:
+        return row, int(np.searchsorted(self.times, time))
+
+    def effective(self, cell: tuple[int, int], origin: float = 0.0) -> float:
+        """(sum x)^2 / sum x^2, with scores x measured from `origin`: how many histories the estimate rests on."""
+        if not self.is_possible[cell]:
+            return math.inf
+        count, distance = self.moments.count, abs(float(self.moments.mean[cell]) - origin / float(self.scales[cell]))
+        spread = math.sqrt(float(self.moments.squares[cell]) / count)
+        return count * (distance / math.hypot(distance, spread)) ** 2 if distance else 0.0
+
+    def estimate(self, cell: tuple[int, int]) -> Estimate:
+        if not self.is_possible[cell]:
+            return Estimate(0.0, 0.0, 0.0, 0.0)
+        scale, count = float(self.scales[cell]), self.moments.count
+        scaled = self.moments.estimate(cell, self.confidence, 0.0, 1 / scale)
+        value = min(scaled.value * scale, 1.0)
+        lower, upper = scaled.lower * scale * (1 - _ROUNDING), min(scaled.upper * scale * (1 + _ROUNDING), 1.0)
+        estimate = Estimate(value, scaled.std_error * scale if value else math.nan, lower, upper)
+        if not self.is_natural[cell]:
+            return estimate if value else replace(estimate, upper=math.nan)
+        if min(self.effective(cell), self.effective(cell, origin=1.0)) >= FEW_HISTORIES and value < 1 - _ROUNDING:
+            return estimate
+        # Scores in [0, 1] vary no more than a count does, so a count's interval holds where Student's does not.
+        least, most = (proportion(whole(value * count), count, self.confidence) for whole in (math.floor, math.ceil))
+        return replace(estimate, lower=min(lower, least.lower), upper=max(upper, most.upper))
+
+
+def summarise(tally: Tally, times: Sequence[float], curve: Floats, caveats: list[Caveat]) -> Outcome:
+    points = [Point(time, *(tally.estimate(tally.cell(row, time)) for row in _NAMES)) for time in times]
+    cells = {time: tally.cell(TOTAL, time) for time in curve.tolist()}
+    sound = [CurvePoint(t, tally.estimate(cell)) for t, cell in cells.items() if tally.effective(cell) >= FEW_HISTORIES]
+    return Outcome(points, sound, caveats + _caveats(tally, sorted(set(times))))
+
+
+def _caveats(tally: Tally, times: list[float]) -> list[Caveat]:
+    effective = {
+        f"{name} at {time:g}": tally.effective(tally.cell(row, time)) for time in times for row, name in _NAMES.items()
+    }
+    caveats = []
+    if unseen := [name for name, count in effective.items() if count == 0]:
+        message = f"No history contributed to {_listed(unseen)}. The value 0 is no estimate: read the upper bound."
+        caveats.append(Caveat("no_failure_observed", message))
+    if doubtful := [name for name, count in effective.items() if 0 < count < FEW_HISTORIES]:
+        message = (
+            f"Fewer than {FEW_HISTORIES} histories carry the estimate of {_listed(doubtful)}, so the value and its "
+            "standard error may both be far too low. Simulate more histories."
+        )
+        caveats.append(Caveat("few_histories_dominate", message))
+    return caveats
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
