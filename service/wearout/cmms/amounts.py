@@ -11,7 +11,8 @@ _LARGEST = 1e50  # As in any request.
 _LONGEST = 60
 _CURRENCY = re.compile(rf"(?:us|[acr])?\$|[€£¥₹]|(?:{CURRENCIES})")
 _GAP = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
-_PLAIN = re.compile(r"\d+(?:\.\d\d?)?")
+_BARE = re.compile(r"[1-9][0-9.,]{0,20}")
+_PLAIN = re.compile(r"[1-9][0-9]{0,20}(?:\.[0-9]{1,2})?")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SPELLINGS = {
     point: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{comma}]\d{{2,3}})*[{comma}]\d{{3}})(?:[{point}]\d*)?(?:e[+-]?\d+)?")
@@ -21,7 +22,7 @@ _SPELLINGS = {
 
 def _unsigned(cell: str) -> tuple[str, int]:
     """The digits with their marks, and the sign."""
-    if len(cell) <= _LONGEST and _PLAIN.fullmatch(cell) and cell[0] != "0":
+    if _BARE.fullmatch(cell):
         return cell, 1
     text = value_of(cell)
     if len(text) > _LONGEST:
@@ -40,6 +41,8 @@ def read_amount(cell: Cell, point: str | None) -> float | None:
     """The amount under a decimal mark, or under the first that fits if none is given; None if it is not one."""
     if not isinstance(cell, str):
         return cell if abs(cell) <= _LARGEST else None
+    if point != "," and _PLAIN.fullmatch(cell):
+        return float(cell)
     text, sign = _unsigned(cell)
     for mark in point or ".,":
         if _SPELLINGS[mark].fullmatch(text):
@@ -56,7 +59,9 @@ def settle_decimal_mark(cells: Iterable[Cell]) -> str | None:
     proofs: dict[str, str] = {}
     doubtful = None
     for cell in cells:
-        text = _unsigned(cell)[0] if isinstance(cell, str) else ""
+        if not isinstance(cell, str) or cell[-3:-2] in proofs:  # Most end in cents, which prove nothing new.
+            continue
+        text = _unsigned(cell)[0]
         if _EITHER.fullmatch(text):
             doubtful = doubtful or text
         elif ("." in text or "," in text) and text not in ".,":

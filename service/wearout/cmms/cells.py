@@ -30,6 +30,7 @@ class Grid:
     rows: Callable[[int], Iterator[Row]]
     sheet: str | None = None
     separator: str | None = None
+    lines: int = 0  # Of text, which can be counted without being read.
 
 
 def text_of(cell: Cell) -> str:
@@ -45,7 +46,7 @@ def text_of(cell: Cell) -> str:
 
 def value_of(cell: Cell) -> str:
     """The cell as trimmed text, which is empty if the cell stands for no value."""
-    text = text_of(cell)
+    text = cell if isinstance(cell, str) and cell.isalnum() else text_of(cell)
     return "" if text.lower() in _MISSING or (len(text) >= 8 and not text.strip("0")) else text
 
 
@@ -72,6 +73,9 @@ def listed(names: Iterable[str], most: int = 30) -> str:
 
 def each_once(parse: Callable[[Cell], T], column: list[Cell]) -> list[T]:
     """Parse a column, each distinct value once."""
+    sample = column[:20_000]
+    if len(set(sample)) > 0.9 * len(sample):  # Looking up would cost more than it saves.
+        return list(map(parse, column))
     parsed = {cell: parse(cell) for cell in dict.fromkeys(column)}
     return list(map(parsed.__getitem__, column))
 

@@ -18,7 +18,7 @@ _CLOCK = r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
 _TIME = re.compile(rf"{_CLOCK}(?: uhr)? ?(z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?")
 _TIME_START = re.compile(r"(?:,? |t|-(?=\d\d\.\d\d\.\d\d))(?=\d{1,2}(?::\d|\.\d\d(?:\.\d\d|$)))")
 _TIME_ON_DAY_ZERO = re.compile(r"(?:1899-12-3[01]|190[04]-01-0[12])(?:[t ](.*))?")
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[t ](?:[01]\d|2[0-3]):\d\d(?::\d\d)?)?", re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):\d\d(?::\d\d)?)?", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})([./-])(\d\d?)\2(\d\d?)")
 _YEAR_LAST = re.compile(r"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)")
 _WEEKDAY = r"(?:[a-z]{2,10}\.?,? )?"
@@ -44,7 +44,7 @@ def date_text(cell: Cell) -> str:
 class DateReader:
     """Reads dates under one order of day and month, and notes the spellings that it meets."""
 
-    def __init__(self, day_first: bool) -> None:
+    def __init__(self, day_first: bool | None) -> None:
         self.formats: set[str] = set()
         self.with_offset = self.without_offset = False
         self._day_first = day_first
@@ -53,28 +53,37 @@ class DateReader:
 
     def read(self, cell: Cell) -> datetime | None:
         """The moment, in UTC if it has an offset, or None."""
-        text = date_text(cell)
-        if not text or len(text) > _LONGEST:
-            return None
         try:
-            moment = self._moment(text)
+            moment = (self._familiar(cell) if isinstance(cell, str) else None) or self._moment(date_text(cell))
         except (ValueError, OverflowError):
             return None
-        return moment if moment and moment.year >= _EARLIEST_YEAR else None
+        return moment if moment and _EARLIEST_YEAR <= moment.year < 9999 else None
+
+    def _familiar(self, cell: str) -> datetime | None:
+        """The quick way, for plain ISO and for a day and a time that have both been met before."""
+        if _ISO.fullmatch(cell):
+            self.formats.add("YYYY-MM-DD")
+            self.without_offset |= len(cell) > 10
+            return datetime.fromisoformat(cell)
+        day_text, _, time_text = cell.partition(" ")
+        day, time = self._days.get(day_text), self._times.get(time_text)
+        return None if day is None or time is None else day + time
 
     def _moment(self, text: str) -> datetime | None:
-        if _ISO.fullmatch(text):
-            self.formats.add("YYYY-MM-DD")
-            self.without_offset |= len(text) > 10
-            return datetime.fromisoformat(text)
+        if not text or len(text) > _LONGEST:
+            return None
         cut = _TIME_START.search(text, 6)
-        day_text, time_text = (text[: cut.start()], text[cut.end() :]) if cut else (text, "00:00")
+        day_text = text[: cut.start()] if cut else text
         if day_text not in self._days:
             self._days[day_text] = self._day(day_text)
+        day = self._days[day_text]
+        if day is None or cut is None:
+            return day
+        time_text = text[cut.end() :]
         if time_text not in self._times:
-            self._times[time_text] = self._time(time_text) if cut else timedelta()
-        day, time = self._days[day_text], self._times[time_text]
-        return None if day is None or time is None else day + time
+            self._times[time_text] = self._time(time_text)
+        time = self._times[time_text]
+        return None if time is None else day + time
 
     def _time(self, text: str) -> timedelta | None:
         match = _TIME.fullmatch(text)
@@ -88,7 +97,7 @@ class DateReader:
         return None if offset > timedelta(hours=14) else time + (offset if sign == "-" else -offset)
 
     def _day(self, text: str) -> datetime | None:
-        if match := _YEAR_LAST.fullmatch(text):
+        if self._day_first is not None and (match := _YEAR_LAST.fullmatch(text)):
             first, mark, second, year = match.groups()
             day, month, order = (first, second, "DD MM") if self._day_first else (second, first, "MM DD")
             spelling = mark.join([*order.split(), "Y" * len(year)])
@@ -137,7 +146,7 @@ def read_time(cell: Cell) -> timedelta | None:
         if match[1] in (None, "00:00:00"):
             return _DAY
         text = match[1]
-    if cell == 1 or re.fullmatch(r"0([.,](\d|\d{3,}))?", text) or (isinstance(cell, float) and 0 < cell < 1):
+    if cell == 1 or re.fullmatch(r"0([.,]\d+)?", text) or (isinstance(cell, float) and 0 < cell < 1):
         return _whole_seconds(float(text.replace(",", ".")))
     if match := re.fullmatch(_CLOCK, text) or re.fullmatch(r"(\d\d?)(\d\d)(\d\d)()", text):
         return _clock(*match.groups())
@@ -152,9 +161,8 @@ def settle_day_first(cells: Iterable[Cell], given: bool | None) -> tuple[bool | 
     """Whether the day comes first, decided once for all the dates; None if no date depends on it."""
     spelt: dict[str, tuple[int, str, int, str]] = {}
     iso_days: set[str] = set()
-    for cell in cells:
-        if not isinstance(cell, str):
-            continue
+    # Cut after the longest spelling of a day, which leaves few distinct texts.
+    for cell in dict.fromkeys(cell.lstrip('\t\xa0 ="')[:12] for cell in cells if isinstance(cell, str)):
         if cell[4:5] == "-" and cell[:4].isdigit():
             iso_days.add(cell[8:10])
         elif (match := _YEAR_LAST.match(date_text(cell))) and match[0] not in spelt:

@@ -1,13 +1,12 @@
 """Which grid holds the work orders, and which of its rows holds the headers."""
 
-import contextlib
 import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
 from wearout.analysis.outcomes import Refusal
-from wearout.cmms.cells import DATE_LIKE, Grid, Row, folded, key_of, listed, quoted, text_of
+from wearout.cmms.cells import DATE_LIKE, Grid, Row, key_of, listed, quoted, text_of
 from wearout.cmms.limits import MAX_COLUMNS, MAX_HEADER_ROW, MAX_NAME_CHARACTERS
 from wearout.cmms.records import Options
 from wearout.cmms.vocabulary import CURRENCIES, HEADERS
@@ -99,7 +98,7 @@ def _best_row(grid: Grid, wanted: int | None, given: dict[str, str]) -> Header |
             continue
         roles = {given.get(key_of(text[:_LONGEST])) or _ROLES.get(header_key(text)) for text in set(texts) if text}
         header = Header(grid, number, texts, frozenset(role for role in roles if role))
-        if wanted or len(header.roles) > 1 or not _holds_data(texts):
+        if wanted or len(header.roles) > 2 or not _holds_data(texts):
             if best is None or header.merit > best.merit:
                 best = header
         elif best and len(best.roles) > 2 and (dated_rows := dated_rows + 1) > 20:
@@ -109,10 +108,13 @@ def _best_row(grid: Grid, wanted: int | None, given: dict[str, str]) -> Header |
 
 def _top(grid: Grid) -> list[Row]:
     rows: list[Row] = []
-    with contextlib.suppress(Refusal):  # Under the wrong separator, sound quotes look broken.
+    try:
         rows.extend(islice(grid.rows(2), MAX_HEADER_ROW))
+    except Refusal:
+        if grid.separator is None:  # Under the wrong separator, sound quotes look broken.
+            raise
     return rows
 
 
 def _holds_data(texts: list[str]) -> bool:
-    return any(DATE_LIKE.match(folded(text[:40])) for text in texts)
+    return any(DATE_LIKE.search(text[:_LONGEST]) for text in texts)

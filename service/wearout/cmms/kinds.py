@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from wearout.analysis.outcomes import Caveat, Refusal
 from wearout.cmms.cells import Cell, folded, key_of, listed, quoted, text_of, value_of
@@ -85,11 +86,17 @@ def _tokens(cell: Cell) -> set[str]:
     return {key_of(token) for token in re.split(r"[\s,;/]+", text_of(cell)[:MAX_NAME_CHARACTERS])} - {""}
 
 
-def status_fault(cell: Cell, skip_statuses: Sequence[str] | None) -> Fault | None:
-    """Why an order of this status is skipped, if it is."""
+def status_rule(skip_statuses: Sequence[str] | None) -> Callable[[Cell], Fault | None]:
+    """Tells why an order of some status is skipped, if it is."""
+    return partial(
+        _status_fault, skipped=None if skip_statuses is None else [*filter(None, map(_tokens, skip_statuses))]
+    )
+
+
+def _status_fault(cell: Cell, skipped: list[set[str]] | None) -> Fault | None:
     tokens = _tokens(cell)
-    if skip_statuses is not None:
-        is_listed = any((words := _tokens(status)) and words <= tokens for status in skip_statuses)
+    if skipped is not None:
+        is_listed = any(map(tokens.issuperset, skipped))
         return ("status", f"Its status {quoted(cell)} is in `skip_statuses`.") if is_listed else None
     if tokens & CANCELLED:
         return "cancelled", f"Its status {quoted(cell)} says that it was cancelled, deleted or not carried out."

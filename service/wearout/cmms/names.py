@@ -8,17 +8,24 @@ from wearout.cmms.cells import Cell, folded, listed, quoted, value_of
 from wearout.cmms.limits import MAX_NAME_CHARACTERS
 
 _WITH_POINT = re.compile(r"\d+\.0")
-_ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d+")
+_ROUNDED = re.compile(r"(\d)[.,](\d+)[eE]\+(\d{1,3})")
 
 
 def read_name(cell: Cell) -> str | None:
     name = value_of(cell)
+    if "+" in name and (match := _ROUNDED.fullmatch(name)) and len(match[2]) == int(match[3]):
+        return match[1] + match[2]  # No digit is lost.
     return name[:-2] if name.endswith(".0") and _WITH_POINT.fullmatch(name) else name or None
 
 
 def is_sound(name: str) -> bool:
     """Not too long, and not a number such as 1.00012E+11, whose last digits a spreadsheet has dropped."""
     return len(name) <= MAX_NAME_CHARACTERS and not ("+" in name and _ROUNDED.fullmatch(name))
+
+
+def read_id(cell: Cell) -> str | None:
+    name = read_name(cell)
+    return name if name and is_sound(name) else None
 
 
 def unified_names(column: list[Cell], role: str) -> tuple[list[str | None], list[Caveat]]:
@@ -29,7 +36,9 @@ def unified_names(column: list[Cell], role: str) -> tuple[list[str | None], list
     for cell, _ in Counter(column).most_common():
         name = names[cell] = read_name(cell)
         if name is not None:
-            names[cell] = usual = spellings.setdefault(name.lstrip("0") if name.isdigit() else folded(name), name)
+            names[cell] = usual = spellings.setdefault(
+                folded(name).lstrip("0") if name.isdigit() else folded(name), name
+            )
             if usual != name:
                 merged.append(f"{quoted(name)} as {quoted(usual)}")
     message = (

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from functools import partial
-from itertools import chain
+from itertools import chain, compress, count
 from typing import TypeVar
 
 from wearout.analysis.outcomes import Caveat
@@ -12,9 +12,9 @@ from wearout.cmms.amounts import read_amount, settle_decimal_mark
 from wearout.cmms.cells import Cell, each_once, key_of, listed, quoted, text_of, value_of
 from wearout.cmms.columns import Choice, Column
 from wearout.cmms.dates import DateReader, date_text, read_time, settle_day_first
-from wearout.cmms.kinds import Kinds, code_key, is_unfinished, status_fault
+from wearout.cmms.kinds import Kinds, code_key, is_unfinished, status_rule
 from wearout.cmms.limits import MAX_NAME_CHARACTERS, MAX_TYPE_CODES
-from wearout.cmms.names import is_sound, read_name, unified_names, with_sites
+from wearout.cmms.names import is_sound, read_id, unified_names, with_sites
 from wearout.cmms.records import Detected, Kind, Options, Order, Reading, Skipped
 from wearout.cmms.table import SHIFTED, Fault, Table
 from wearout.cmms.vocabulary import YES
@@ -27,7 +27,7 @@ _DOUBTS = {
     "unreadable_end": "The end could not be read and was left out",
     "unreadable_time": "The time of day could not be read, so the date alone was used",
     "impossible_end": "The end is before the start or after the export, and was left out",
-    "start_from_other_column": "There is no failure date, so the start is from the first of `alternatives.start`",
+    "start_from_other_column": "There is no failure date, so the start is from the next best column of dates",
     "open_orders": "The status says that the work is not finished, so dates and costs may yet change",
     "repeated_ids": "The order's number occurs earlier with other values, and both rows were kept",
     "identical_rows": "An earlier row has the same values, but with no order number to prove it a copy, both were kept",
@@ -48,33 +48,43 @@ class OrderBuilder:
         costs = self._costs()
         self._skip_shifted()
         self._skip_by("task", lambda cell: _TASK if key_of(text_of(cell)) in YES else None)
-        self._skip_by("status", partial(status_fault, skip_statuses=self._options.skip_statuses))
+        self._skip_by("status", status_rule(self._options.skip_statuses))
         sites, groups = self._names("site"), self._names("group")
         assets = self._noted(with_sites(self._names("asset"), sites))
         self._skip_unnamed(assets, groups)
         self._check_dates(starts, ends)
-        ids = [name if (name := read_name(cell)) and is_sound(name) else None for cell in self._cells("id")]
+        self._keep_only("id", "type", "status")
+        ids = each_once(read_id, self._cells("id"))
         rows = zip(self._table.numbers, ids, assets, groups, self._kinds_of_rows(), starts, ends, costs, strict=True)
-        orders = {
-            place: Order(row, id_, asset, group, kind, start, end, cost)
-            for place, (row, id_, asset, group, kind, start, end, cost) in enumerate(rows)
-            if asset and start and place not in self._faults
-        }
-        self._skip_copies(orders, sites)
-        self._check_kinds(orders)
-        self._doubts["open_orders"] = _places(each_once(is_unfinished, self._cells("status")))
+        orders = [
+            Order(row, id_, asset, group, kind, start, end, cost) if asset and start else None
+            for row, id_, asset, group, kind, start, end, cost in rows
+        ]
+        for place in self._faults:
+            orders[place] = None
+        if len(set(ids)) < len(ids):
+            self._skip_copies(orders, sites)
+        self._check_kinds(compress(self._cells("type"), orders))
+        self._doubts["open_orders"] = list(compress(count(), each_once(is_unfinished, self._cells("status"))))
         skipped = [Skipped(self._table.numbers[place], *fault) for place, fault in sorted(self._faults.items())]
-        return Reading(list(orders.values()), skipped, self._detected, self._warnings(skipped))
+        return Reading(list(filter(None, orders)), skipped, self._detected, self._warnings(skipped))
 
     def _cells(self, role: str) -> list[Cell]:
         column = self._choice.columns.get(role)
         return self._table.columns[column.index] if column else [""] * len(self._table.numbers)
+
+    def _keep_only(self, *roles: str) -> None:
+        """Let go of the text of the columns that have been read, which takes as much memory as the orders will."""
+        kept = {column.index for role, column in self._choice.columns.items() if role in roles}
+        self._table.columns = {index: self._table.columns[index] for index in kept}
 
     def _noted(self, outcome: tuple[T, list[Caveat]]) -> T:
         self._caveats += outcome[1]
         return outcome[0]
 
     def _names(self, role: str) -> list[str | None]:
+        if role not in self._choice.columns:
+            return [None] * len(self._table.numbers)
         return self._noted(unified_names(self._cells(role), role))
 
     def _dates(self) -> tuple[list[datetime | None], list[datetime | None]]:
@@ -83,9 +93,9 @@ class OrderBuilder:
             *(choice.columns[role] for role in ("start", "end") if role in choice.columns),
             *choice.fallbacks.values(),
         ]
-        cells = chain.from_iterable(dict.fromkeys(self._table.columns[column.index]) for column in used)
+        cells = chain.from_iterable(self._table.columns[column.index] for column in used)
         detected.day_first = self._noted(settle_day_first(cells, self._options.day_first))
-        reader = DateReader(bool(detected.day_first))
+        reader = DateReader(detected.day_first)
         starts, ends = self._moments("start", reader), self._moments("end", reader)
         self._doubts["unreadable_end"] = self._unreadable("end", ends, date_text)
         detected.date_formats = sorted(reader.formats)
@@ -114,7 +124,7 @@ class OrderBuilder:
         if column.time is not None:
             cells = self._table.columns[column.time]
             for place, (day, time) in enumerate(zip(moments, each_once(read_time, cells), strict=True)):
-                if day and time is not None and not (day.hour or day.minute or day.second or day.year == 9999):
+                if day and time is not None and not (day.hour or day.minute or day.second):
                     moments[place] = day + time
                 elif day and time is None and value_of(cells[place]):
                     self._doubts["unreadable_time"].append(place)
@@ -135,6 +145,8 @@ class OrderBuilder:
     def _skip_shifted(self) -> None:
         """Rows with a type code where a cost or an end belongs, and irregular rows with a value that is amiss."""
         irregular, types = self._table.irregular, self._cells("type")
+        if not (irregular or self._doubts["unreadable_cost"] or self._doubts["unreadable_end"]):
+            return
         regular = {cell for place, cell in enumerate(types) if place not in irregular and place not in self._faults}
         codes = {code_key(cell) for cell in regular if value_of(cell)} | set(self._kinds.given)
         for role in ("cost", "end"):
@@ -186,13 +198,13 @@ class OrderBuilder:
             return [self._options.default_kind or "other"] * len(self._table.numbers)
         return each_once(lambda cell: self._kinds.of(cell) or "other", self._cells("type"))
 
-    def _skip_copies(self, orders: dict[int, Order], sites: list[str | None]) -> None:
+    def _skip_copies(self, orders: list[Order | None], sites: list[str | None]) -> None:
         """Copies of a numbered order. Without a number, like rows may be like jobs on one day."""
-        ids = Counter(order.id for order in orders.values())
+        ids = Counter(order.id for order in orders if order)
         numbered: set[tuple[str | None, str]] = set()
         first: dict[tuple[object, ...], Order] = {}
-        for place, order in list(orders.items()) if len(ids) < len(orders) else ():
-            if ids[order.id] == 1:
+        for place, order in enumerate(orders):
+            if order is None or ids[order.id] == 1:
                 continue
             key = (sites[place], order.id, order.asset, order.group, order.kind, order.start, order.end, order.cost)
             earlier = first.setdefault(key, order)
@@ -201,23 +213,23 @@ class OrderBuilder:
                     self._doubts["identical_rows"].append(place)
             elif earlier is not order:
                 self._faults[place] = ("duplicate", f"It is a duplicate of row {earlier.row}.")
-                del orders[place]
+                orders[place] = None
             elif (sites[place], order.id) in numbered:
                 self._doubts["repeated_ids"].append(place)
             else:
                 numbered.add((sites[place], order.id))
 
-    def _check_kinds(self, places: Iterable[int]) -> None:
+    def _check_kinds(self, cells: Iterable[Cell]) -> None:
         """Only the codes of rows that are kept need a kind."""
         if column := self._detected.columns["type"]:
-            codes = self._kinds.count(map(self._cells("type").__getitem__, places))
+            codes = self._kinds.count(cells)
             self._detected.type_codes = codes[:MAX_TYPE_CODES]
             self._caveats += self._kinds.check(codes, column)
 
     def _warnings(self, skipped: list[Skipped]) -> list[Caveat]:
         caveats = list(self._caveats)
         if counts := Counter(row.code for row in skipped if row.code != "total"):
-            causes = listed(f"{count:,} {code}" for code, count in counts.most_common())
+            causes = listed(f"{rows:,} {code}" for code, rows in counts.most_common())
             message = f"Skipped {counts.total():,} of the {len(self._table.numbers):,} rows: {causes}."
             caveats.append(Caveat("rows_skipped", message))
         for code, places in self._doubts.items():
@@ -225,7 +237,3 @@ class OrderBuilder:
                 where = f"row{'s' if len(rows) > 1 else ''} {listed(map(str, rows), 10)}"
                 caveats.append(Caveat(code, f"{_DOUBTS[code]}: {where}."))
         return caveats
-
-
-def _places(flags: list[bool]) -> list[int]:
-    return [place for place, flag in enumerate(flags) if flag]

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
+from operator import itemgetter
 
 from wearout.analysis.outcomes import Refusal
 from wearout.cmms.cells import Cell, Row, text_of, too_many_rows
@@ -16,7 +17,7 @@ SHIFTED: Fault = ("shifted", "Its cells are out of line with the headers, as aft
 _TOTAL: Fault = ("total", "It is a total, not an order.")
 _TOTAL_OR_RULE = re.compile(r"(\*+|(grand |sub)?totals?:?|sum|summe|gesamt(summe|ergebnis)?)$|[-=_]{3}", re.IGNORECASE)
 _ROWS_IN_A_BATCH = 500
-_MOST_SHARED_VALUES = 50_000
+_FEW_VALUES = 30_000
 
 
 @dataclass
@@ -34,21 +35,28 @@ class Table:
 
 def gather(header: Header, wanted: set[int], max_rows: int) -> Table:
     """The wanted columns. Equal cells share one object, which is what keeps a million rows small."""
+    if header.grid.lines - header.row > max_rows:
+        raise too_many_rows(max_rows)
     table = Table({index: [] for index in wanted})
     shared: dict[int, dict[Cell, Cell]] = {index: {} for index in wanted}
     rows = _data_rows(header, table)
     while batch := list(islice(rows, _ROWS_IN_A_BATCH)):
         if len(table.numbers) > max_rows:
             raise too_many_rows(max_rows)
+        is_full = min(map(len, batch)) > max(wanted, default=0)
         for index, column in table.columns.items():
-            cells = [row[index] if index < len(row) else "" for row in batch]
-            seen = shared[index]
-            column.extend(map(seen.setdefault, cells, cells))
-            if len(seen) > _MOST_SHARED_VALUES:
-                seen.clear()
+            cells = list(map(itemgetter(index), batch)) if is_full else [_cell(row, index) for row in batch]
+            seen = shared.get(index)
+            column.extend(cells if seen is None else map(seen.setdefault, cells, cells))
+            if seen and len(seen) > max(_FEW_VALUES, 0.9 * len(column)):  # Hardly any repeat.
+                del shared[index]
     if not table.numbers:
         raise Refusal("file", f"The file has no data rows below its headers in row {header.row}. Export it again.")
     return table
+
+
+def _cell(row: Row, index: int) -> Cell:
+    return row[index] if index < len(row) else ""
 
 
 def _data_rows(header: Header, table: Table) -> Iterator[Row]:
@@ -59,7 +67,7 @@ def _data_rows(header: Header, table: Table) -> Iterator[Row]:
     lengths = Counter(len(cells) for cells in top if len(cells) > 1)
     usual = max(lengths, key=lambda length: (lengths[length], length == width), default=width)
     for number, cells in enumerate(islice(header.grid.rows(width), header.row, None), header.row + 1):
-        first = next(filter(None, map(text_of, cells)), None)
+        first = (cells and text_of(cells[0])) or next(filter(None, map(text_of, cells)), None)
         if first is None or (first == first_header and list(map(text_of, cells[:named])) == header.texts[:named]):
             continue
         place = len(table.numbers)

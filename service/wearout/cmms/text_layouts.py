@@ -12,22 +12,25 @@ from wearout.cmms.records import Format, Options
 
 _SEPARATORS = (",", ";", "\t", "|")
 _SEPARATOR_HINT = re.compile(r'"?sep=([,;\t|])"?[,;\t ]*\n', re.IGNORECASE)
-_BARRED_LINE = re.compile(r"^ *\|.*\|.*\| *$", re.MULTILINE)
+_BARRED_LINE = re.compile(r"^ *\|[^|\n]*\|.*\| *$", re.MULTILINE)
 _RULE = re.compile(r"^ *\|?-{5}[-|+]* *$", re.MULTILINE)
 
 
 def text_grids(text: str, options: Options) -> tuple[Format, list[Grid]]:
     """The layout, and a grid for each separator that the text may have."""
-    if text.count("\n") > options.max_rows + MAX_HEADER_ROW:
+    lines = text.count("\n") + (not text.endswith("\n"))
+    if lines > options.max_rows + MAX_HEADER_ROW:
         raise too_many_rows(options.max_rows)
     blocks = _blocks(text)
     top = text[:MAX_LINE_CHARACTERS]
     if options.separator in (None, "|") and _RULE.search(top) and _BARRED_LINE.search(top):
-        return "sap_list", [Grid(partial(_list_rows, text, blocks), separator="|")]
+        return "sap_list", [Grid(partial(_list_rows, text, blocks), separator="|", lines=lines)]
     hint = _SEPARATOR_HINT.match(text)
     known = options.separator or (hint[1] if hint else None)
     separators = [known] if known else [each for each in _SEPARATORS if each in top] or [","]
-    return "csv", [Grid(partial(_separated_rows, text, blocks, each), separator=each) for each in separators]
+    return "csv", [
+        Grid(partial(_separated_rows, text, blocks, each), separator=each, lines=lines) for each in separators
+    ]
 
 
 def _blocks(text: str) -> list[slice]:

@@ -59,7 +59,10 @@ HEADERS: dict[str, tuple[Standing, ...]] = {
             "Basic start time, Bas. start time, GSUZP, Eckstartzeit",
             "planned",
         ),
-        _same("Date, Datum, Work date, Order date, Work order date, Event date, Date time, Timestamp", "Time, Uhrzeit"),
+        _same(
+            "Date, Datum, Work date, Order date, Work order date, Event date, Date time, Timestamp",
+            "Time, Uhrzeit, Start time",
+        ),
         _same(
             "REPORTDATE, Reported Date, Date reported, Reported, Notification date, Notif.date, QMDAT, Meldungsdatum",
             "Notification time, Notif. time, MZEIT",

@@ -14,16 +14,16 @@ from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from wearout.cmms.limits import MAX_WORKBOOK_CELLS, MAX_WORKBOOK_MEMORY
+from wearout.cmms.limits import MAX_WORKBOOK_CELLS
 
 _ROWS_IN_A_BLOCK = 200
 
 
-def _limit_memory() -> None:
+def _limit_memory(memory: int) -> None:
     if sys.platform != "win32":
         import resource
 
-        for limit, size in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_AS, MAX_WORKBOOK_MEMORY)):
+        for limit, size in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_AS, memory)):
             with contextlib.suppress(ValueError, OSError):  # A lower limit is in force, or the system has none.
                 resource.setrlimit(limit, (size, size))
 
@@ -76,15 +76,16 @@ def _read(content: bytes, wanted: str | None, max_rows: int) -> dict[str, Any]:
 
 
 def main() -> None:
-    _limit_memory()
+    content, sheet, max_rows, memory = marshal.loads(sys.stdin.buffer.read())
+    _limit_memory(memory)
     try:
-        answer = _read(*marshal.loads(sys.stdin.buffer.read()))
+        answer = _read(content, sheet, max_rows)
     except PasswordError:
         answer = {"fault": "password"}
     except MemoryError:
-        answer = {"fault": "cells"}
-    except BaseException:  # Calamine's panics are not Exceptions.
-        answer = {"fault": "damaged"}
+        answer = {"fault": "memory"}
+    except BaseException as error:  # Calamine's panics are not Exceptions.
+        answer = {"fault": "cells" if "Cell limit exceeded" in str(error) else "damaged"}
     sys.stdout.buffer.write(marshal.dumps(answer))
 
 

@@ -17,18 +17,24 @@ from wearout.cmms.limits import (
     MAX_HEADER_ROW,
     MAX_UNPACKED_BYTES,
     MAX_WORKBOOK_CELLS,
+    MAX_WORKBOOK_MEMORY,
     MAX_WORKBOOK_SECONDS,
 )
 from wearout.cmms.records import Detected, Format, Options
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_BASE_MEMORY, _MEMORY_PER_BYTE = 192 * 2**20, 40
 _MAIN_PARTS: dict[str, Format] = {"workbook.xml": "xlsx", "workbook.bin": "xlsb", "content.xml": "ods"}
 _FAULTS = {
     "password": "The workbook is encrypted. Save it without a password or a sensitivity label.",
     "damaged": "The file is damaged, cut short or not a workbook. Export it again, or save it as CSV.",
     "cells": (
         f"The workbook spans more than the limit of {MAX_WORKBOOK_CELLS:,} cells (rows times columns, up to the last "
-        "cell in use), or is damaged. Delete stray cells far from the table, choose one `sheet`, or save it as CSV."
+        "cell in use). Delete stray cells far from the table, choose one `sheet`, or save it as CSV."
+    ),
+    "memory": (
+        "The workbook needs more than the limit on memory for a file of its size. Delete stray cells far from the "
+        "table, or save it as CSV."
     ),
     "time": f"The workbook takes more than the limit of {MAX_WORKBOOK_SECONDS} s to open. Save it as CSV.",
     "unpacked": f"The workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MiB. Save it as CSV.",
@@ -43,8 +49,9 @@ def is_workbook(content: bytes) -> bool:
 
 def workbook_grids(content: bytes, options: Options, detected: Detected) -> list[Grid]:
     """A grid for the sheet that was asked for, or else for each visible one."""
-    detected.format = _check_archive(content) if content.startswith(_ZIP) else "xls"
-    answer = _open(content, options)
+    detected.format, size = _check_archive(content) if content.startswith(_ZIP) else ("xls", len(content))
+    # In step with the size, so that a small file which spans a vast range fails before it has filled a gigabyte.
+    answer = _open(content, options, min(MAX_WORKBOOK_MEMORY, _BASE_MEMORY + _MEMORY_PER_BYTE * size))
     detected.sheets = answer.get("names", [])
     if answer.get("fault") == "rows":
         raise too_many_rows(options.max_rows)
@@ -58,13 +65,15 @@ def _refusal(fault: str) -> Refusal:
     return Refusal("file", _FAULTS[fault])
 
 
-def _check_archive(content: bytes) -> Format:
+def _check_archive(content: bytes) -> tuple[Format, int]:
+    """The format and the unpacked size."""
     if content.count(b"PK\x01\x02") > MAX_ARCHIVE_MEMBERS:  # Counted before zipfile lists them, which is slow.
         raise _refusal("members")
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = archive.infolist()
-            if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
+            size = sum(member.file_size for member in members)
+            if size > MAX_UNPACKED_BYTES:
                 raise _refusal("unpacked")
             names = {member.filename.replace("\\", "/").rpartition("/")[2].lower() for member in members}
             kind = next((kind for part, kind in _MAIN_PARTS.items() if part in names), None)
@@ -76,7 +85,7 @@ def _check_archive(content: bytes) -> Format:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, OverflowError, NotImplementedError):
         raise _refusal("damaged") from None
-    return kind
+    return kind, size
 
 
 def _check_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
@@ -94,8 +103,8 @@ def _check_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
                 raise _refusal("damaged")
 
 
-def _open(content: bytes, options: Options) -> dict[str, Any]:
-    request = marshal.dumps((content, options.sheet, options.max_rows + MAX_HEADER_ROW))
+def _open(content: bytes, options: Options, memory: int) -> dict[str, Any]:
+    request = marshal.dumps((content, options.sheet, options.max_rows + MAX_HEADER_ROW, memory))
     command = [sys.executable, "-P", "-m", "wearout.cmms.workbook_process"]
     try:
         done = subprocess.run(command, input=request, capture_output=True, timeout=MAX_WORKBOOK_SECONDS, check=False)
@@ -103,7 +112,7 @@ def _open(content: bytes, options: Options) -> dict[str, Any]:
         return {"fault": "time"}
     if done.returncode == 1:  # Python's own failure, such as a missing module, is no fault of the file.
         raise RuntimeError(done.stderr.decode(errors="replace"))
-    return {"fault": "cells"} if done.returncode else dict(marshal.loads(done.stdout))
+    return {"fault": "memory"} if done.returncode else dict(marshal.loads(done.stdout))
 
 
 def _rows(blocks: list[bytes], _width: int) -> Iterator[Row]:
