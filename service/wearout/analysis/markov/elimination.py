@@ -6,6 +6,7 @@ States with few neighbours go first, many at a time; the densely joined core tha
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg, sparse
 
 from wearout.analysis.arrays import Bools, Floats, Ints
@@ -16,8 +17,9 @@ MAX_DENSE_STATES = 8_192
 
 _LEAST_LEAK = 1e-280  # Added to each jump's chance of leaking, so that no pivot underflows and no answer overflows.
 _MOST_JUMPS = 1e240  # Up to this many, neither that leak nor underflow on the way can be seen in an answer.
+_NEGLIGIBLE = 1e-300  # Arithmetic on subnormal numbers is a hundred times slower.
 _SMALL = 64
-_DENSE_SHARE = 0.04
+_DENSE_SHARE = 0.1
 _BLOCK = 256
 _ROUND_WORK, _ENTRY_WORK = 600_000, 60
 
@@ -48,7 +50,7 @@ class Sojourns:
             raise OutOfWork
         budget.spend(len(leak) ** 3 / 3 / DENSE_SPEED_UP + _ROUND_WORK)
         self._factors = _dense_factors(jumps.toarray(), leak)
-        self.solve_work = 2 * (len(self._onward[1]) + len(self._inward[1])) + len(leak) ** 2 + 30_000
+        self.solve_work = 1.5 * (len(self._onward[1]) + len(self._inward[1])) + 0.7 * len(leak) ** 2 + 50_000
 
     def solve(self, starts: Floats) -> Floats:
         """The mean times in each state, for each row of starting probabilities."""
@@ -104,15 +106,17 @@ def _transfers(shares: Rates, sources: Ints, targets: Ints) -> Floats:
     return np.array([sources[entries.row], targets[entries.col], entries.data])
 
 
-def _joined(rounds: list[Floats]) -> tuple[Ints, Floats]:
+def _joined(rounds: list[Floats]) -> tuple[NDArray[np.uint32], Floats]:
     transfers = np.concatenate(rounds, axis=1)
-    return transfers[:2].astype(np.int64), transfers[2].copy()
+    return transfers[:2].astype(np.uint32), transfers[2].copy()
 
 
 @compiled()
-def _transfer(ends: Ints, shares: Floats, amounts: Floats) -> None:
+def _transfer(ends: NDArray[np.uint32], shares: Floats, amounts: Floats) -> None:
     for i in range(len(shares)):
-        amounts[ends[1, i]] += shares[i] * amounts[ends[0, i]]
+        amount = amounts[ends[0, i]]
+        if abs(amount) > _NEGLIGIBLE:
+            amounts[ends[1, i]] += shares[i] * amount
 
 
 def _dense_factors(jumps: Floats, leak: Floats) -> Floats:

@@ -14,23 +14,36 @@ from wearout.analysis.arrays import Floats
 from wearout.analysis.markov.chain import Budget, Chain
 from wearout.analysis.markov.elimination import Sojourns
 
-_ITERATES = 256  # The mean number in a step.
-_ORDERS = (14, 12)
+_ORDER, _LOWER_ORDER = 16, 14
+_ITERATES = 128  # The mean number in a step.
+
+# An oscillation much faster than the step is averaged away by both sums alike. Early in the step they still differ.
+_PROBES = (1.5, 8, 32)
+_PROBE_WEIGHT = 0.01
+_RULE_WORK = 300_000
 
 
-def implicit_step(chain: Chain, pair: Floats, durations: Floats, budget: Budget) -> Floats:
-    """Advance the two rows of `pair`, each by its own order. The result has a pair for each of the rising durations."""
+def implicit_step(chain: Chain, pair: Floats, durations: Floats, budget: Budget) -> tuple[Floats, float]:
+    """Advance the two rows of `pair`, each by its own order.
+
+    Returns a pair for each of the rising durations, and the error that the step adds, summed over the states.
+    """
     scale = durations[-1] / _ITERATES
     euler = Sojourns(chain.rates, np.full(len(chain.initial), 1 / scale), budget)
-    rules = [[_rule(duration / scale, order) for order in _ORDERS] for duration in durations]
-    count = max(picks.stop for both in rules for picks, _ in both)
-    budget.spend(2 * count * euler.solve_work)
-    iterates = np.empty((count, *pair.shape))
-    iterates[0] = pair
+    count = _rule(_ITERATES, _ORDER)[0].stop
+    budget.spend(2 * count * euler.solve_work + len(durations) * (_RULE_WORK + 4 * _ORDER * pair.shape[1]))
+    iterates = np.empty((2, count, pair.shape[1]))
+    iterates[:, 0] = pair
     for k in range(1, count):
-        iterates[k] = euler.solve(iterates[k - 1]) / scale
-    pairs = np.array([[weights @ iterates[picks, i] for i, (picks, weights) in enumerate(both)] for both in rules])
-    return np.asarray(pairs / pairs.sum(axis=2, keepdims=True))
+        iterates[:, k] = euler.solve(iterates[:, k - 1]) / scale
+    pairs, errors = [], []
+    for mean in (*_PROBES, *(durations / scale)):
+        (picks, weights), (fewer_picks, fewer_weights) = _rule(mean, _ORDER), _rule(mean, _LOWER_ORDER)
+        best, lesser = weights @ iterates[0, picks], fewer_weights @ iterates[:, fewer_picks]
+        pairs.append([best / best.sum(), lesser[1] / lesser[1].sum()])
+        errors.append(np.abs(best - lesser[0]).sum())
+    probes = len(_PROBES)
+    return np.array(pairs[probes:]), float(max(_PROBE_WEIGHT * max(errors[:probes]), *errors[probes:]))
 
 
 def _rule(mean: float, order: int) -> tuple[slice, Floats]:

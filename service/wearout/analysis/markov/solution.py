@@ -13,8 +13,8 @@ from wearout.analysis.markov.long_run import OutOfRange, closed_classes, limitin
 from wearout.analysis.markov.transient import SMALLEST_RESOLVED, Transient, transient
 from wearout.analysis.outcomes import Caveat, Refusal
 
-MAX_LONG_RUN_WORK = 1e10
-MAX_TRANSIENT_WORK = 6e9
+MAX_LONG_RUN_WORK = 1.2e10
+MAX_TRANSIENT_WORK = 1e10
 MAX_STATE_POINTS = 1_000_000  # States times points.
 
 _RELATIVE_ACCURACY = 1e-6
@@ -91,7 +91,7 @@ class _Solver:
             return method(chain, self._long_run_budget)
         except OutOfWork:
             reason = (
-                f"eliminating the states needs more than the limit of {MAX_LONG_RUN_WORK:.0e} operations or "
+                f"eliminating the states needs more than the limit of {MAX_LONG_RUN_WORK:.2g} operations or "
                 f"{MAX_DENSE_STATES:,} densely joined states. Merge states that are alike"
             )
         except OutOfRange:
@@ -126,7 +126,7 @@ class _Solver:
         except OutOfWork:
             raise Refusal(
                 "times",
-                f"Reaching these times accurately needs more than the limit of {MAX_TRANSIENT_WORK:.0e} operations. "
+                f"Reaching these times accurately needs more than the limit of {MAX_TRANSIENT_WORK:.2g} operations. "
                 "Ask for earlier times or none, or merge states that are alike or are left very quickly.",
             ) from None
         self._check_accuracy(states, mission, surviving)

@@ -15,8 +15,10 @@ SMALLEST_RESOLVED = 1e-40  # Probabilities below it are right only to within it.
 
 _FIRST_STEPS = 256
 _MOST_STEPS = 2**20  # In one leg; it bounds the memory of the Poisson weights and the growth of rounding.
-_GROWTH = 7  # An implicit step is at most this many times the time so far, so no oscillation can pass unseen.
-_TRIVIAL_WORK = 2e8
+_GROWTH = 5
+_ERROR_ORDER = 10  # About the power of an implicit step's length at which its error grows.
+_UNSEEN = 1e-10 * SMALLEST_RESOLVED
+_LEAST_PATIENCE = 6e8
 
 
 @dataclass(frozen=True)
@@ -52,14 +54,16 @@ class _March:
 
     def run(self) -> None:
         # Short steps come first even in a stiff chain: it often settles long before the last time.
-        patience = self._budget.left / 6
+        # The more moves a state has, the dearer an implicit step, and the longer that is worth waiting for.
+        moves = self._chain.rates.nnz / len(self._chain.initial)
+        patience = min(self._budget.left / 3, max(_LEAST_PATIENCE, 10 * moves**2 * self._uniform.work(0)))
         while self._ahead.size and not self._settle():
             direct = sum(self._uniform.work(gap) for gap in np.diff(self._ahead, prepend=0.0))
             squaring = self._uniform.squaring_work(self._ahead)
             leg = min(max(self._now, _FIRST_STEPS / self._uniform.rate), _MOST_STEPS / self._uniform.rate)
-            patience -= self._uniform.work(leg)
+            patience = min(patience, squaring / 4) - self._uniform.work(leg)
             is_direct = direct <= min(squaring, self._budget.left)
-            if not is_direct and squaring <= (self._budget.left if patience < 0 else _TRIVIAL_WORK):
+            if not is_direct and patience < 0 and squaring <= self._budget.left:
                 rows = self._uniform.advance_by_squaring(self._pair[0], self._ahead, self._budget)
                 self.found += [np.array([row, row]) for row in rows]
             elif is_direct or patience >= 0 or not self._now:
@@ -77,30 +81,41 @@ class _March:
                 self.found.append(self._pair)
 
     def _step_implicitly(self) -> None:
-        step = _GROWTH * self._now
+        step, is_bold = 0.0, True
         while self._ahead.size and not self._settle():
-            step = min(step, _GROWTH * self._now, self._ahead[-1])
+            if is_bold:
+                step = max(_GROWTH * (step or self._now), self._quiet_time())
+            # At a time that is early in a step, the two orders are too alike for their difference to show the error.
+            step = min(step, self._ahead[-1], _GROWTH * (self._now + self._ahead[0]))
             within = self._ahead[self._ahead <= step]
-            pairs = implicit_step(self._chain, self._pair, np.append(within, step), self._budget)
-            added = np.abs(pairs[:, 0] - pairs[:, 1]).sum(axis=1).max() - np.abs(self._pair[0] - self._pair[1]).sum()
-            if added <= STEP_TOLERANCE:
+            pairs, error = implicit_step(self._chain, self._pair, np.append(within, step), self._budget)
+            if error <= STEP_TOLERANCE:
                 self.found += list(pairs[:-1])
                 self._now, self._pair = self._now + step, pairs[-1]
-            step *= 8 if added < STEP_TOLERANCE / 10 else 1.5 if added <= STEP_TOLERANCE else 0.3
+            # A solution that only decays allows ever longer steps. A wave, or a cycle, holds them to its own pace.
+            is_bold = error <= STEP_TOLERANCE * (1 if is_bold else 1e-3)
+            if not is_bold:
+                step *= 0.85 * (STEP_TOLERANCE / error) ** (1 / _ERROR_ORDER)
+
+    def _quiet_time(self) -> float:
+        """How long the distribution would take to change by a tenth at its present speed."""
+        current = self._pair[0]
+        speed = np.abs(current @ self._chain.rates - current * self._chain.exit_rates).sum()
+        return float(0.1 / max(speed, 0.1 / self._ahead[-1]))
 
     def _settle(self) -> bool:
         """Finish all the times if the distribution provably keeps its shape until the last."""
         current, limit = self._pair[0], self._limit
-        if limit is not None and (np.abs(self._pair - limit) <= 1e-10 * limit + SMALLEST_RESOLVED**2).all():
+        if limit is not None and (np.abs(self._pair - limit) <= 1e-10 * limit + _UNSEEN).all():
             # The limit is invariant and exp(Q t) is non-negative, so a bound relative to the limit holds for ever.
             self.found += [np.array([limit, limit])] * len(self._ahead)
             return True
         # Likewise, if each state that can be left decays at a rate within [a, b] now, it does so for ever.
         exits = self._chain.exit_rates
         moving, arriving = exits > 0, current @ self._chain.rates
-        seen = moving & (np.maximum(current, arriving / self._uniform.rate) > SMALLEST_RESOLVED**2)
+        seen = moving & (np.maximum(current, arriving / self._uniform.rate) > _UNSEEN)
         if seen.any():
-            if (current[seen] <= SMALLEST_RESOLVED**3).any():
+            if (current[seen] <= _UNSEEN**2).any():
                 return False
             spread = np.ptp(exits[seen] - arriving[seen] / current[seen]) + 1e-16 * self._uniform.rate
             if spread * self._ahead[-1] > 10 * STEP_TOLERANCE:

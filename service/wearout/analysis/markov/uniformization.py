@@ -75,8 +75,8 @@ def _normalised(columns: Floats) -> Floats:
 
 
 def _last_step(mean: float) -> float:
-    """The Poisson tail beyond it is below 1e-100."""
-    return mean + 22 * math.sqrt(mean) + 70
+    """The Poisson tail beyond it is below 1e-55."""
+    return mean + 16 * math.sqrt(mean) + 45
 
 
 def _poisson(mean: float) -> Floats:

@@ -117,21 +117,23 @@ class _Study:
     def importance(self, families: Ints | None, times: Floats) -> Importance | None:
         self._diagram.nodes.allow(MAX_DIAGRAM_STEPS)
         try:
-            sensitivity = Sensitivity(self._diagram, families)
+            sensitivity = Sensitivity(
+                self._diagram, families, *self._diagram.component_probabilities(self._lives, times)
+            )
         except TooLarge:
             self._warn(
                 "importance_unavailable",
                 f"The importance measures need more than the limit of {MAX_DIAGRAM_STEPS:,} steps and are left out.",
             )
             return None
-        self.check_work(len(times), 4 * len(sensitivity.forest.low))
+        self.check_work(len(times), 10 * len(self._diagram.forest.low) + len(sensitivity.forest.low))
         if not sensitivity.has_fussell_vesely:
             self._warn(
                 "fussell_vesely_unavailable",
                 f"The exact Fussell-Vesely measure needs more than the limit of {MAX_FUSSELL_VESELY_STEPS:,} steps, "
                 "so it is null for some components. Criticality is a lower bound, and close when failures are rare.",
             )
-        return sensitivity.measures(*self._diagram.component_probabilities(self._lives, times))
+        return sensitivity.measures()
 
     def check_underflow(self, points: Curve) -> None:
         times = points.times[points.unreliability <= SMALLEST_DIVISOR]

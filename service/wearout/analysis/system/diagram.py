@@ -1,6 +1,7 @@
 """A structure as a binary decision diagram of its failure, one for each module."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,11 +15,12 @@ from wearout.analysis.structure import Standby, Structure, component_ids, walk
 from wearout.analysis.system.evaluation import Forest
 from wearout.analysis.system.frontier import mesh_failure
 from wearout.analysis.system.logic import Block, Leaf, Logic, Mesh, Module, Vote, modular_logic
-from wearout.analysis.system.nodes import FALSE, TRUE, Nodes, TooLarge
+from wearout.analysis.system.nodes import FALSE, TRUE, VARIABLE, Nodes, TooLarge
 from wearout.analysis.system.ordering import leaf_orders, mesh_order
 
 MAX_DIAGRAM_STEPS = 3_000_000
-_TRIAL_STEPS = (20_000, 250_000)
+_TRIAL_STEPS = (20_000, 200_000)
+_LINEAR_STEPS = 10  # For each mention of a variable. An order that needs no more is not worth bettering.
 
 Lives = Mapping[str, Distribution | float]  # A number is a probability of having failed, the same at every time.
 
@@ -123,31 +125,35 @@ class _Builder:
     def add(self, module: Module) -> int:
         block = module.logic
         sources = {leaf: ~self.positions[leaf] if isinstance(leaf, str) else self.add(leaf) for leaf in block.mentions}
-        is_plain = len(sources) == len(block.members) and not any(isinstance(m, Block) for m in block.members)
-        order = next(leaf_orders(block)) if is_plain else self._best_order(block)
+        is_nested = any(isinstance(member, Block) for member in block.members)
+        order = self._best_order(block) if is_nested else next(leaf_orders(block))
         variables = range(len(self.sources), len(self.sources) + len(order))
         self.sources += [sources[leaf] for leaf in reversed(order)]
         root = _Logic(self.nodes, order, variables.start).failure(block)
-        self.parts.append(Part(root, variables, is_plain and isinstance(block, Vote)))
+        is_vote = isinstance(block, Vote) and not is_nested and len(block.members) == len(order)
+        self.parts.append(Part(root, variables, is_vote))
         return root
 
     def _best_order(self, block: Vote | Mesh) -> list[Leaf]:
         """The order that needs the fewest steps, or, if all run out of a trial's steps, that gets furthest."""
-        orders = list(leaf_orders(block))
-        scores = [(0, 0)]
-        for steps in _TRIAL_STEPS if len(orders) > 1 else ():
-            scores = []
+        good_enough = _LINEAR_STEPS * block.mentions.total()
+        orders: Iterable[list[Leaf]] = leaf_orders(block)
+        for steps in _TRIAL_STEPS:
+            trials = []
             for order in orders:
                 logic = _Logic(Nodes(steps), order, 0)
-                try:
+                with suppress(TooLarge):
                     logic.failure(block)
-                    scores.append((1, logic.nodes.steps_left))
-                except TooLarge:
-                    scores.append((0, logic.members_done))
-                self.nodes.spend(steps - max(logic.nodes.steps_left, 0))
-            if max(scores)[0]:
+                used = steps - max(logic.nodes.steps_left, 0)
+                self.nodes.spend(used)
+                if used < min(steps, good_enough):
+                    return order
+                trials.append((used, -logic.members_done, order))
+            used, _, best = min(trials, key=lambda trial: trial[:2])
+            if used < steps:
                 break
-        return orders[scores.index(max(scores))]
+            orders = [order for *_, order in trials]
+        return best
 
 
 class _Logic:
@@ -170,8 +176,8 @@ class _Logic:
         if isinstance(logic, Mesh):
             return mesh_failure(self.nodes, logic, mesh_order(logic), failed)
         # Taking the deepest members first puts each new one above what is built, where it costs only its own size.
-        members = np.array(failed)
-        return self._at_least(logic.failures, members[np.argsort(self.nodes.rows[members, 0], kind="stable")])
+        members = np.array(failed[::-1])
+        return self._at_least(logic.failures, members[np.argsort(self.nodes.rows[members, VARIABLE], kind="stable")])
 
     def _at_least(self, needed: int, members: Ints) -> int:
         reached = np.full(needed + 1, FALSE)  # reached[j]: at least j of the members so far have failed.

@@ -1,8 +1,8 @@
-"""Importance measures, found without subtracting one probability from another.
+"""Importance measures, found without subtracting numbers that are nearly equal.
 
-With Q the system's unreliability, q a component's, and Q0 and Q1 the system's given that it works or has failed:
-Birnbaum B = Q1 - Q0 is the probability of a diagram of its own, "fails with the component and not without". Q0 is
-a sum over paths, and Q1 = Q0 + B.
+With Q the system's unreliability, and Q0 and Q1 the same given that a component works or has failed: Q0 is a sum
+over paths, Birnbaum's B = Q1 - Q0 is a sum over the component's nodes of the gap between their two children, and
+Q1 = Q0 + B. Where a gap would cancel it gets a diagram of its own, "the high child fails and the low does not".
 """
 
 from contextlib import suppress
@@ -10,16 +10,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearout.analysis.arrays import Floats, Ints
+from wearout.analysis.arrays import Bools, Floats, Ints
 from wearout.analysis.compiler import compiled
 from wearout.analysis.system.cut_sets import completions
 from wearout.analysis.system.diagram import Diagram
 from wearout.analysis.system.evaluation import NEGLIGIBLE, Forest
 from wearout.analysis.system.nodes import FALSE, HIGH, LOW, TooLarge
 
-MAX_FUSSELL_VESELY_STEPS = 2_000_000
+MAX_FUSSELL_VESELY_STEPS = 1_000_000
 SMALLEST_DIVISOR = 1e-290  # Below it, what evaluation neglects would show in a ratio.
 
+_CLOSE = 0.99  # A difference of numbers in a smaller ratio than this loses at most two digits.
 _COUNTED, _UNKNOWN = -1, -2  # In place of a variable's diagram of completions.
 
 
@@ -35,70 +36,85 @@ class Importance:
 
 
 class Sensitivity:
-    """The diagrams that importance needs, built once for all times. `families` is None if the cut sets are unknown."""
+    """The diagrams that importance needs, for the components' probabilities with a column for each time.
 
-    def __init__(self, diagram: Diagram, families: Ints | None) -> None:
-        self._diagram = diagram
-        nodes, roots = diagram.nodes, np.array([part.root for part in diagram.parts])
-        own = nodes.below(roots)
-        critical = nodes.choose(nodes.rows[own, LOW], FALSE, nodes.rows[own, HIGH])
-        completed = self._completions(families)
+    `families` is None if the cut sets are unknown.
+    """
+
+    def __init__(self, diagram: Diagram, families: Ints | None, working: Floats, failed: Floats) -> None:
+        self._diagram, self._working, self._failed = diagram, working, failed
+        nodes, plain = diagram.nodes, diagram.forest
+        own = nodes.below(np.array([part.root for part in diagram.parts]))
+        self._cancels = np.zeros(len(own), dtype=np.bool_)
+        for _, false, true in plain.evaluate(working, failed):
+            _mark_cancelling(plain.low, plain.high, false, true, self._cancels)
+        gaps = nodes.choose(nodes.rows[own[self._cancels], LOW], FALSE, nodes.rows[own[self._cancels], HIGH])
+        completed = _completions(diagram, families)
         self.has_fussell_vesely = bool((completed != _UNKNOWN).all())
-        self.forest = Forest.of(nodes, np.concatenate([roots, critical, completed[completed >= 0]]), diagram.sources)
+        self.forest = Forest.of(nodes, np.concatenate([own, gaps, completed[completed >= 0]]), diagram.sources)
         numbers = self.forest.numbers
-        self._own, self._critical = numbers[own], numbers[critical]
+        self._own, self._gaps = numbers[own], numbers[gaps]
         self._completed = np.where(completed >= 0, numbers[np.maximum(completed, 0)], completed)
-        # A row for each module, outermost first: root, first and last variable + 1, and its variable in its parent.
-        variable_of = {source: variable for variable, source in enumerate(diagram.sources.tolist())}
+        # A row for each module, outermost first: its root, its range of variables and its variable in its parent.
+        parents = {source: variable for variable, source in enumerate(diagram.sources.tolist())}
         self._modules = np.array(
             [
-                (
-                    diagram.forest.numbers[part.root],
-                    part.variables.start,
-                    part.variables.stop,
-                    variable_of.get(part.root, -1),
-                )
+                (plain.numbers[part.root], part.variables.start, part.variables.stop, parents.get(part.root, -1))
                 for part in reversed(diagram.parts)
             ]
         )
 
-    def _completions(self, families: Ints | None) -> Ints:
-        nodes = self._diagram.nodes
-        nodes.allow(MAX_FUSSELL_VESELY_STEPS)
-        completed = np.full(len(self._diagram.sources), _UNKNOWN)
-        for part in sorted(self._diagram.parts, key=lambda part: len(part.variables)):
-            variables = slice(part.variables.start, part.variables.stop)
-            if part.is_vote:
-                completed[variables] = _COUNTED
-            elif families is not None:
-                with suppress(TooLarge):
-                    completed[variables] = completions(nodes, part, int(families[part.root]))
-        return completed
-
-    def measures(self, working: Floats, failed: Floats) -> Importance:
-        """From the components' probabilities, a column for each time."""
-        diagram, plain = self._diagram, self._diagram.forest
-        is_component = diagram.sources < 0
+    def measures(self) -> Importance:
+        is_component = self._diagram.sources < 0
+        rows = ~self._diagram.sources[is_component]
         # A component that lies on no path of a network has no variable, and changes nothing.
-        birnbaum, if_working, completed = np.zeros((3, *working.shape))
-        system = np.empty(working.shape[1])
-        for columns, false, true in self.forest.evaluate(working, failed):
+        found, system = np.zeros((3, *self._failed.shape)), np.empty(self._failed.shape[1])
+        for columns, false, true in self.forest.evaluate(self._working, self._failed):
             for lane, column in enumerate(range(columns.start, columns.stop)):
-                node_failed = true[self._own, lane]
-                system[column] = if_working[:, column] = node_failed[plain.numbers[diagram.root]]
-                sources = np.where(is_component, ~diagram.sources, len(working) + np.cumsum(~is_component) - 1)
-                module_roots = self.forest.sources[~is_component]
-                p = np.concatenate([working[:, column], false[module_roots, lane]])[sources]
-                q = np.concatenate([failed[:, column], true[module_roots, lane]])[sources]
-                edges = (plain.low, plain.high, plain.starts)
-                local = _within_modules(edges, self._modules, p, q, node_failed, true[self._critical, lane])
-                # Where a module only counts failures, any that suffice hold a minimal cut set with the variable.
-                counted = np.where(self._completed == _COUNTED, local[0] + local[1], np.nan)
-                local[2] = np.where(self._completed >= 0, true[np.maximum(self._completed, 0), lane], counted)
-                _through_modules(self._modules, local)
-                rows = ~diagram.sources[is_component]
-                birnbaum[rows, column], if_working[rows, column], completed[rows, column] = local[:, is_component]
-        return _ratios(system, failed, birnbaum, if_working, completed)
+                system[column] = found[1, :, column] = true[self._own[self._modules[0, 0]], lane]
+                found[:, rows, column] = self._variables(column, false[:, lane], true[:, lane])[:, is_component]
+        return _ratios(system, self._failed, *found)
+
+    def _variables(self, column: int, false: Floats, true: Floats) -> Floats:
+        """Rows of B, Q0 and the chance that the rest of a minimal cut set has failed, at one time."""
+        plain, sources = self._diagram.forest, self.forest.sources
+        roots, components = np.maximum(sources, 0), np.maximum(~sources, 0)
+        p = np.where(sources < 0, self._working[components, column], false[roots])
+        q = np.where(sources < 0, self._failed[components, column], true[roots])
+        working, failed = false[self._own], true[self._own]
+        high, low = failed[plain.high], working[plain.low]
+        gaps = np.where(high < low, high - failed[plain.low], low - working[plain.high])
+        gaps[self._cancels] = true[self._gaps]
+        found = _within_modules((plain.low, plain.high, plain.starts), self._modules, p, q, failed, gaps)
+        # Where a module only counts failures, any that suffice hold a minimal cut set with the variable.
+        counted = np.where(self._completed == _COUNTED, found[0] + found[1], np.nan)
+        found[2] = np.where(self._completed >= 0, true[np.maximum(self._completed, 0)], counted)
+        _through_modules(self._modules, found)
+        return found
+
+
+def _completions(diagram: Diagram, families: Ints | None) -> Ints:
+    diagram.nodes.allow(MAX_FUSSELL_VESELY_STEPS)
+    completed = np.full(len(diagram.sources), _UNKNOWN)
+    for part in sorted(diagram.parts, key=lambda part: len(part.variables)):
+        variables = slice(part.variables.start, part.variables.stop)
+        if part.is_vote:
+            completed[variables] = _COUNTED
+        elif families is not None:
+            with suppress(TooLarge):
+                completed[variables] = completions(diagram.nodes, part, int(families[part.root]))
+    return completed
+
+
+@compiled()
+def _mark_cancelling(low: Ints, high: Ints, false: Floats, true: Floats, cancels: Bools) -> None:
+    """Mark the nodes whose children are close, in whichever of failing and working is less likely."""
+    for node in range(2, len(low)):
+        for lane in range(false.shape[1]):
+            if true[high[node], lane] < false[low[node], lane]:
+                cancels[node] |= true[low[node], lane] > _CLOSE * true[high[node], lane]
+            else:
+                cancels[node] |= false[high[node], lane] > _CLOSE * false[low[node], lane]
 
 
 @np.errstate(over="ignore")
@@ -115,7 +131,7 @@ def _ratios(system: Floats, failed: Floats, birnbaum: Floats, if_working: Floats
 
 @compiled()
 def _within_modules(
-    edges: tuple[Ints, Ints, Ints], modules: Ints, p: Floats, q: Floats, failed: Floats, critical: Floats
+    edges: tuple[Ints, Ints, Ints], modules: Ints, p: Floats, q: Floats, failed: Floats, gaps: Floats
 ) -> Floats:
     """Rows 0 and 1: B and Q0 of each variable for its own module, from the chance of reaching each node."""
     low, high, starts = edges
@@ -130,7 +146,7 @@ def _within_modules(
         for variable in range(stop - 1, first - 1, -1):
             for node in range(starts[variable], starts[variable + 1]):
                 if reach[node] > NEGLIGIBLE:
-                    local[0, variable] += reach[node] * critical[node]
+                    local[0, variable] += reach[node] * gaps[node]
                     local[1, variable] += reach[node] * failed[low[node]]
                     for child, chance in ((low[node], p[variable]), (high[node], q[variable])):
                         flow = reach[node] * chance

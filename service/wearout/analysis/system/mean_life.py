@@ -14,7 +14,7 @@ from wearout.analysis.distributions import Competing, Distribution, Uniform, Wei
 
 TOLERANCE = 1e-10
 
-_FIRST_KNOTS = np.concatenate([[0.0], 2.0 ** np.array([-1000, -500, -250, *range(-128, 129, 16), 250, 500, 1000])])
+_FIRST_KNOTS = np.concatenate([[0.0], 2.0 ** np.array([-1000, -256, -64, -32, *range(-16, 33, 4), 64, 256, 1000])])
 _POINTS = (1 - np.cos(np.linspace(0, np.pi, 17))) / 2
 
 
@@ -46,8 +46,7 @@ def mean_life(reliability: Callable[[Floats], Floats], lives: Iterable[Distribut
         total, error = panels[2:].sum(axis=1)
         evaluations -= used
         worst = np.argsort(-panels[3])[: max(0, evaluations // (2 * len(_POINTS)))]
-        # Far from the answer the total means little, so only panels near the worst are worth splitting.
-        worst = worst[panels[3, worst] > max(TOLERANCE * total / panels.shape[1], 1e-6 * panels[3].max())]
+        worst = worst[panels[3, worst] > TOLERANCE * total / panels.shape[1]]
         if error <= TOLERANCE * total or not worst.size:
             return MeanLife(float(total), float(error))
         middle = _split_points(panels[0, worst], panels[1, worst], breaks)
@@ -66,16 +65,16 @@ def _panels(
 ) -> tuple[Floats, Floats, int]:
     """Each panel's integral and error, and the number of evaluations used."""
     width, last = upper - lower, np.nextafter(upper, 0)  # A step at the upper end belongs to the next panel.
-    start, end = reliability(np.array([lower, last]))
-    integrals, errors = width * (start + end) / 2, width * np.abs(start - end) / 2
     has_jump = np.searchsorted(jumps, lower, side="right") < np.searchsorted(jumps, upper)
-    smooth = ~has_jump & (upper <= 4 * lower) & (errors > 1e-15 * integrals)
-    if smooth.any():
-        inner = np.minimum(lower[smooth, None] + width[smooth, None] * _POINTS[1:-1], last[smooth, None])
-        values = np.column_stack([start[smooth], reliability(inner), end[smooth]])
-        integrals[smooth] = width[smooth] * (values @ _FINE)
-        errors[smooth] = width[smooth] * np.abs(values @ _FINE - values[:, ::2] @ _COARSE)
-    return integrals, errors, 2 * len(lower) + (len(_POINTS) - 2) * int(smooth.sum())
+    smooth = ~has_jump & (upper <= 4 * lower)
+    inner = np.minimum(lower[smooth, None] + width[smooth, None] * _POINTS[1:-1], last[smooth, None])
+    found = reliability(np.concatenate([lower, last, inner.ravel()]))
+    start, end, inside = np.split(found, [len(lower), 2 * len(lower)])
+    integrals, errors = width * (start + end) / 2, width * np.abs(start - end) / 2
+    values = np.column_stack([start[smooth], inside.reshape(inner.shape), end[smooth]])
+    integrals[smooth] = width[smooth] * (values @ _FINE)
+    errors[smooth] = width[smooth] * np.abs(values @ _FINE - values[:, ::2] @ _COARSE)
+    return integrals, errors, len(found)
 
 
 def _split_points(lower: Floats, upper: Floats, breaks: Floats) -> Floats:

@@ -3,6 +3,8 @@
 import heapq
 from collections.abc import Iterator
 
+import numpy as np
+
 from wearout.analysis.system.logic import Block, Leaf, Logic, Mesh, mentions
 
 Graph = list[set[int]]
@@ -20,7 +22,7 @@ def mesh_order(mesh: Mesh) -> list[int]:
     entries = sorted(head for tail, head in mesh.edges if tail == len(graph))
     ends = _far_ends(graph)
     orders = [_breadth_first(graph, entries), [v for end in ends for v in _breadth_first(graph, [end])]]
-    return min([*orders, _greedy(graph, ends)], key=lambda order: _cost(graph, order))
+    return min([*orders, _greedy(graph, ends)], key=lambda order: _cost(mesh, order))
 
 
 def leaf_orders(block: Block) -> Iterator[list[Leaf]]:
@@ -114,12 +116,14 @@ def _greedy(graph: Graph, starts: list[int]) -> list[int]:
     return list(taken)
 
 
-def _cost(graph: Graph, order: list[int]) -> int:
-    """The sum of 2 ^ (size of the frontier) over the steps."""
-    met: set[int] = set()
-    total = 0
-    for taken, vertex in enumerate(order, start=1):
-        met.add(vertex)
-        met |= graph[vertex]
-        total += 1 << (len(met) - taken)
-    return total
+def _cost(mesh: Mesh, order: list[int]) -> float:
+    """About how many states the frontier method meets. Paths that can double back make many more."""
+    step = {member: i for i, member in enumerate(order)}
+    # For each member, the first step after which a decided one leads to it, and after which it leads to one.
+    entered, left = np.tile(np.arange(len(order)), (2, 1))
+    for tail, head in mesh.edges:
+        if tail in step and head in step:
+            entered[step[head]] = min(entered[step[head]], step[tail])
+            left[step[tail]] = min(left[step[tail]], step[head])
+    widths = np.array([np.cumsum(np.bincount(first, minlength=len(order)) - 1) for first in (entered, left)])
+    return float(np.logaddexp2.reduce(widths.max(axis=0) + 0.6 * widths.min(axis=0)))
