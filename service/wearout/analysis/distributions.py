@@ -14,11 +14,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from wearout.analysis.arrays import Floats
-from wearout.analysis.quadrature import RunningIntegral, first_crossing
+from wearout.analysis.quadrature import RunningIntegral, first_crossing, with_octaves
 
 # Logarithms of 0 and overflow to infinity are the right answers in the tails.
 _tails = np.errstate(divide="ignore", over="ignore", invalid="ignore")
-_LANDMARK_HAZARDS = np.concatenate([2.0 ** np.arange(-54, 0), np.arange(1, 41), np.geomspace(45, 745, 12)])
+_LANDMARK_HAZARDS = np.concatenate([2.0 ** np.arange(-54, 0), np.arange(1, 41), np.geomspace(45, 630, 12)])
 
 
 def _floats(values: ArrayLike) -> Floats:
@@ -127,6 +127,18 @@ class Weibull(Distribution):
         # H underflows long before t does when the shape is large.
         return np.where(h < 1e-17, _floats(t), self.location + worn)
 
+    @cached_property
+    def mean(self) -> float:
+        return self.location + self.scale * math.gamma(1 + 1 / self.shape)
+
+    @cached_property
+    def landmarks(self) -> Floats:
+        # With a small shape R is as steep just past the location as it would be just past 0.
+        past = (self.scale * _LANDMARK_HAZARDS ** (1 / self.shape)).clip(self.location * 1e-16)
+        return np.unique(
+            np.append(0.0, self.location + (with_octaves(np.append(0.0, past)) if self.location else past))
+        )
+
 
 @dataclass(frozen=True)
 class Lognormal(Distribution):
@@ -166,7 +178,9 @@ class Normal(Distribution):
     @_tails
     def cumulative_hazard(self, t: ArrayLike) -> Floats:
         t = _floats(t)
-        h = special.log_ndtr(self.mu / self.sd) - special.log_ndtr((self.mu - t) / self.sd)
+        h = _floats(special.log_ndtr(self.mu / self.sd) - special.log_ndtr((self.mu - t) / self.sd))
+        if not (t < self._near_zero).any():
+            return h
         # Close to 0 that difference cancels, and Simpson's rule on the hazard is exact to rounding.
         simpson = t / 6 * (self.hazard(0.0) + 4 * self.hazard(t / 2) + self.hazard(t))
         return np.where(t < self._near_zero, simpson, h)
@@ -180,7 +194,11 @@ class Normal(Distribution):
         t = np.array(self.mu - self.sd * special.ndtri_exp(special.log_ndtr(self.mu / self.sd) - h))
         early = t < self._near_zero
         if early.any():
-            t[early] = super().time_at_hazard(h[early])
+            # The subtraction above has cancelled. The hazard hardly changes so near 0, so Newton needs few steps.
+            refined = np.zeros_like(h[early])
+            for _ in range(4):
+                refined += (h[early] - self.cumulative_hazard(refined)) / np.maximum(self.hazard(refined), 5e-324)
+            t[early] = refined
         return t
 
     @property

@@ -134,7 +134,7 @@ def answer_interval(request: ReplacementIntervalRequest) -> ReplacementIntervalR
     return ReplacementIntervalResult.model_validate(
         {
             **advice(best.interval, best.cost_rate, best.true_cost_rate, policy.run_to_failure, policy.rate_to_beat),
-            "method": f"Numerical: the global minimum for {METHODS[request.policy]}{', discounted' if discount else ''}",
+            "method": f"Numerical: the least cost of {'discounted ' if discount else ''}{METHODS[request.policy]}",
             "warnings": plan.warnings,
             "reason": plan.reason,
             "near_optimal": near and {"lower": near[0], "upper": near[1]},

@@ -50,8 +50,8 @@ def _weibull_ages(parts: list[Part]) -> dict[Part, PartOptimum | Refusal]:
 
 
 def _optimise(part: Part, name: choice.PolicyName) -> PartOptimum | Refusal:
-    policy = part.under(name)
     try:
+        policy = part.under(name)
         best = optimum(policy)
     except Refusal as refusal:
         return refusal

@@ -55,8 +55,9 @@ class BlockPolicy(Policy):
         most = self.life.cdf(times) + self._renewals.most_later_failures(times)
         ceiling = min(ceiling, float(((self.preventive_cost + self.corrective_cost * most) / times).min()))
         # T * C(T) never falls, which bounds the cost rate over each whole gap between two times.
-        open_gaps = np.flatnonzero(self._least_cost_rate(times[:-1]) * (times[:-1] / times[1:]) <= ceiling)
-        return times[open_gaps[0] : open_gaps[-1] + 2] if open_gaps.size else times[:0]
+        floors = self._least_cost_rate(times[:-1]) * (times[:-1] / times[1:])
+        open_gaps = np.flatnonzero(floors <= ceiling * (1 + LEAST_SAVING))
+        return times[max(open_gaps[0] - 1, 0) : open_gaps[-1] + 3] if open_gaps.size else times[:0]
 
     @unbounded
     def capped_cost_rate(self, times: Floats) -> Floats:

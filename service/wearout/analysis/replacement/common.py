@@ -23,7 +23,7 @@ _FIRST_TRIES = 256
 _MOST_ROUNDS = 16
 _GAPS_PER_ROUND = 96
 _SPLITS = np.arange(1, 8) / 8
-_SEARCH_SECONDS, _SEARCH_FACTOR = 5e-3, 4  # The joint search's work on a part, from that of optimising it alone.
+_SEARCH_SECONDS, _SEARCH_FACTOR = 1e-2, 4  # The joint search's work on a part, from that of optimising it alone.
 _CURVE_MULTIPLES = np.geomspace(1 / 4, 4, 81)
 
 
@@ -55,10 +55,10 @@ class CommonPlan:
 def plan_common_interval(parts: Sequence[Part], name: choice.PolicyName, step: float, setup_cost: float) -> CommonPlan:
     """The multiple of `step` with the least total cost rate, if that beats having no stops."""
     limit_work([_SEARCH_SECONDS + _SEARCH_FACTOR * optimising_seconds(part, name) for part in parts])
-    policies = [part.under(name) for part in parts]
-    own = [_own_optimum(policy, index, setup_cost) for index, policy in enumerate(policies)]
-    paying = [(policy, best) for policy, best in zip(policies, own, strict=True) if math.isfinite(best.interval)]
-    left_out = sum(best.cost_rate for best in own if math.isinf(best.interval))
+    alone = [_alone(part, index, name, setup_cost) for index, part in enumerate(parts)]
+    policies = [policy for policy, _ in alone]
+    paying = [(policy, best) for policy, best in alone if math.isfinite(best.interval)]
+    left_out = sum(best.cost_rate for _, best in alone if math.isinf(best.interval))
 
     def total(multiples: Floats) -> Floats:
         times = multiples * step
@@ -67,7 +67,7 @@ def plan_common_interval(parts: Sequence[Part], name: choice.PolicyName, step: f
     multiple, least = _best_multiple(total, _first_tries(paying, step, setup_cost)) if paying else (1.0, math.inf)
     without_stops = sum(policy.rate_to_beat for policy, _ in paying)
     interval = multiple * step if least < without_stops * (1 - LEAST_SAVING) else math.inf
-    shares = [_share(policy, best, interval) for policy, best in zip(policies, own, strict=True)]
+    shares = [_share(policy, best, interval) for policy, best in alone]
     cost_rate = setup_cost / interval + sum(share.cost_rate for share in shares)
     true = setup_cost / interval + sum(share.true_cost_rate for share in shares)
     centre = multiple if math.isfinite(interval) else max(policy.life.mean for policy in policies) / step
@@ -78,14 +78,16 @@ def plan_common_interval(parts: Sequence[Part], name: choice.PolicyName, step: f
     return replace(plan, warnings=_caveats(plan, policies, name, step, setup_cost))
 
 
-def _own_optimum(policy: Policy, index: int, setup_cost: float) -> Optimum:
+def _alone(part: Part, index: int, name: choice.PolicyName, setup_cost: float) -> tuple[Policy, Optimum]:
     try:
-        return optimum(policy)
+        policy = part.under(name)
+        return policy, optimum(policy)
     except Refusal as refusal:
-        if not setup_cost:
+        if not setup_cost or refusal.field != "preventive_cost":
             raise Refusal(f"parts.{index}.{refusal.field}", refusal.message) from None
     # The part is free to replace during a stop. Alone it would be replaced ever more often, and this is the limit.
-    return Optimum(0.0, float(policy.cost_rate(policy.knots()[0])), policy.run_to_failure)
+    limit = min(float(policy.cost_rate(policy.knots()[0] / 2)), policy.run_to_failure)
+    return policy, Optimum(0.0, limit, policy.run_to_failure)
 
 
 def _first_tries(paying: list[tuple[Policy, Optimum]], step: float, setup_cost: float) -> Floats:

@@ -19,7 +19,7 @@ _CURVE_SPAN = 4.0
 _CURVE_STEPS = np.linspace(0, 1, 80)
 _MOST_JUMPS_DRAWN = 100
 _BEYOND_CURVE = 2.0 ** np.concatenate([np.arange(2, 12), np.arange(12, 44, 4)])
-_RANGE_TOLERANCE = 1e-7
+_RANGE_TOLERANCE = 5e-6
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,8 @@ def plan_interval(policy: Policy, min_reliability: float | None = None, current:
     longest = _longest_allowed(policy.life, min_reliability) if min_reliability else math.inf
     free = optimum(policy)
     chosen = free if free.interval <= longest else optimum_within(policy, longest)
-    best = _outcome(policy, chosen.interval)
-    now = _outcome(policy, current) if current else None
+    best = _outcome(policy, chosen.interval, chosen.cost_rate)
+    now = _outcome(policy, current, float(policy.cost_rate(current))) if current else None
     curve = _curve(policy, best, now)
     warnings = _caveats(policy, best, free) + choice.comparison_caveats(policy, best.cost_rate)
     if now:
@@ -94,11 +94,10 @@ def _reason(policy: Policy, free: Optimum) -> Reason:
     return "failure_no_dearer" if policy.corrective_cost <= policy.preventive_cost else "no_saving"
 
 
-def _outcome(policy: Policy, interval: float) -> Outcome:
+def _outcome(policy: Policy, interval: float, cost_rate: float) -> Outcome:
     if math.isinf(interval):
-        return Outcome(interval, policy.run_to_failure, policy.run_to_failure, math.nan, 0.0, 1 / policy.life.mean)
+        return Outcome(interval, cost_rate, cost_rate, math.nan, 0.0, 1 / policy.life.mean)
     planned, unplanned = policy.rates(np.asarray(interval))
-    cost_rate = float(policy.cost_rate(interval))
     true = choice.true_cost_rate(policy, interval, cost_rate)
     return Outcome(interval, cost_rate, true, float(policy.life.survival(interval)), float(planned), float(unplanned))
 
@@ -108,7 +107,7 @@ def _curve(policy: Policy, best: Outcome, now: Outcome | None) -> Curve:
     first, last = min(marked) / _CURVE_SPAN, max(marked) * _CURVE_SPAN
     # No one chart can show intervals a million times apart.
     first, last = max(first, marked[0] / 1e3), min(last, marked[0] * 1e3)
-    pieces = [first * (last / first) ** _CURVE_STEPS, [time for time in marked if first < time < last]]
+    pieces = [first * (last / first) ** _CURVE_STEPS, np.array([time for time in marked if first < time < last])]
     if policy.jumps.size:
         jumps = policy.jumps[(policy.jumps > first) & (policy.jumps < last)]
         pieces += [jumps, jumps * JUST_BEFORE] if jumps.size <= _MOST_JUMPS_DRAWN else []

@@ -31,9 +31,9 @@ class MinimalRepairPolicy(Policy):
     @cached_property
     def never_replacing(self) -> float:
         """The limit of C(T): repairs for ever, at the hazard of a very old part."""
-        if math.isfinite(self.life.longest):
-            return math.inf
-        return self.corrective_cost * float(self.life.hazard(np.inf)) if self.corrective_cost else 0.0
+        if not self.corrective_cost:
+            return 0.0
+        return math.inf if math.isfinite(self.life.longest) else self.corrective_cost * float(self.life.hazard(np.inf))
 
     @property
     def can_run_to_failure(self) -> bool:

@@ -7,20 +7,22 @@ from wearout.analysis import distributions
 from wearout.analysis.distributions import Distribution
 from wearout.analysis.outcomes import Refusal
 from wearout.analysis.replacement.choice import POLICIES, PolicyName
-from wearout.analysis.replacement.policy import Policy
+from wearout.analysis.replacement.policy import Policy, observed_values
 
-MAX_SECONDS = 10.0
+MAX_SECONDS = 20.0
 
 # Seconds to optimise one part. They are fixed, not measured, so that every machine accepts the same requests.
 _CLOSED_FORM_SECONDS = 5e-5
 _SEARCH_SECONDS: dict[PolicyName, float] = {
-    "age": 1e-3,
-    "minimal_repair": 1e-3,
-    "block_approximate": 5e-3,
+    "age": 2e-3,
+    "minimal_repair": 2e-3,
+    "block_approximate": 6e-3,
     "block": 1e-2,
 }
-_CAUSE_SECONDS = 3e-3
-_RENEWAL_FACTOR = 20
+_CAUSE_SECONDS: dict[type[Distribution], float] = {distributions.Gamma: 2e-2, distributions.Normal: 5e-3}
+_OTHER_CAUSE_SECONDS = 1e-3
+_VALUES_PER_CAUSE = 1_000  # So many empirical values double the work on every cause.
+_JUMPY_RENEWAL_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,11 @@ def optimising_seconds(part: Part, policy: PolicyName) -> float:
     renews = policy in ("block", "block_approximate")
     if part.plain_weibull and not renews:
         return _CLOSED_FORM_SECONDS
-    life = part.life
-    causes = len(life.of) if isinstance(life, distributions.Competing) else isinstance(life, _COSTLY)
-    return _SEARCH_SECONDS[policy] + causes * _CAUSE_SECONDS * (_RENEWAL_FACTOR if renews else 1)
+    values = observed_values(part.life)
+    causes = part.life.of if isinstance(part.life, distributions.Competing) else ()
+    each = sum(_CAUSE_SECONDS.get(type(cause), _OTHER_CAUSE_SECONDS) for cause in causes)
+    jumpy = renews and values > (0 if causes else 1)
+    return _SEARCH_SECONDS[policy] + each * (1 + values / _VALUES_PER_CAUSE) + jumpy * _JUMPY_RENEWAL_SECONDS
 
 
 def limit_work(seconds: Sequence[float]) -> None:
@@ -56,6 +60,3 @@ def limit_work(seconds: Sequence[float]) -> None:
             f"These parts need an estimated {total:.0f} s under this policy, and the limit is {MAX_SECONDS:.0f} s. "
             f"About {int(len(seconds) * MAX_SECONDS / total)} such parts fit in one request",
         )
-
-
-_COSTLY = (distributions.Normal, distributions.Empirical)

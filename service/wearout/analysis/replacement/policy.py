@@ -8,16 +8,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wearout.analysis.arrays import Floats
-from wearout.analysis.distributions import Distribution
+from wearout.analysis.distributions import Competing, Distribution, Empirical
+from wearout.analysis.outcomes import Refusal
 from wearout.analysis.quadrature import with_octaves
 
 # A smaller relative saving is within the error of the cost rates themselves, so it does not justify an interval.
 LEAST_SAVING = 1e-9
 # A failure at the very moment of a planned replacement counts as a failure, so the best interval falls this far short.
 JUST_BEFORE = 1 - 1e-9
+MAX_COMPETING_VALUES = 10_000
+SHORTEST_MEAN_LIFE = 1e-100  # Keeps every cost rate within the range of a float.
 
 # An infinite cost rate is the right answer for an interval of 0, or one by which failures never cease.
 unbounded = np.errstate(divide="ignore", over="ignore", invalid="ignore")
+
+
+def observed_values(life: Distribution) -> int:
+    if isinstance(life, Competing):
+        return sum(map(observed_values, life.of))
+    return len(life.values) if isinstance(life, Empirical) else 0
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,12 @@ class Policy(ABC):
     life: Distribution
     preventive_cost: float
     corrective_cost: float
+
+    def __post_init__(self) -> None:
+        if isinstance(self.life, Competing) and observed_values(self.life) > MAX_COMPETING_VALUES:
+            raise Refusal("life", f"The limit is {MAX_COMPETING_VALUES} empirical values over all competing causes")
+        if not self.life.mean >= SHORTEST_MEAN_LIFE:
+            raise Refusal("life", f"The mean life is below {SHORTEST_MEAN_LIFE:g}. Use a smaller unit of time")
 
     @abstractmethod
     def rates(self, interval: Floats) -> tuple[Floats, Floats]:
@@ -87,7 +102,8 @@ class Policy(ABC):
         times = self._landmarks[self._landmarks > 0]
         # Planned replacements alone cost more than running to failure at any interval below mean * cost ratio.
         shortest = min(self.life.mean * self._cost_ratio, times[0]) / 2
-        times = with_octaves(np.append(max(shortest, 1e-300), times[times > 1e-300]))
+        # The last knot lies past a life so narrow that all of its landmarks round to one time.
+        times = with_octaves(np.concatenate([[max(shortest, 1e-300)], times[times > 1e-300], [2 * times[-1]]]))
         return np.union1d(times, times[:-1] + np.diff(times) / 2)
 
     def worth_searching(self, times: Floats, ceiling: float) -> Floats:
