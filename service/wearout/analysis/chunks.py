@@ -8,7 +8,10 @@ because unfinished jobs store them: their layout is a stored format.
 
 import json
 import math
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Generator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias, TypeVar
 
@@ -63,19 +66,42 @@ def to_stored(value: Json) -> str:
 
 def run_and_merge(work: Work[Outcome], merged: Json | None, chunk: Json) -> Json:
     """Run a chunk here and fold it in. Both pass through JSON, as they would on their way to and from a worker."""
-    return work.merge(merged, _as_stored(work.run(_as_stored(chunk))))
+    return work.merge(merged, _part(work, chunk))
 
 
-def complete(work: Work[Outcome], report: Callable[[float], object] = lambda _: None) -> Outcome:
-    """Do the work in this thread, with the result that a job would have. `report` is told the share done."""
+def complete(work: Work[Outcome], report: Callable[[float], object] = lambda _: None, threads: int = 1) -> Outcome:
+    """Do the work in this process, with the result that a job would have. `report` is told the share done."""
     merged, done = None, 0.0
     while (step := work.split(merged)) is not None:
         merged = _as_stored(merged)
-        for number, chunk in enumerate(step.chunks, 1):
-            merged = run_and_merge(work, merged, chunk)
-            report(done + (step.progress - done) * number / len(step.chunks))
+        with closing(_parts(work, step.chunks, threads)) as parts:
+            for number, part in enumerate(parts, 1):
+                merged = work.merge(merged, part)
+                report(done + (step.progress - done) * number / len(step.chunks))
         done = step.progress
     return work.finish(merged)
+
+
+def _parts(work: Work[Outcome], chunks: list[Json], threads: int) -> Generator[Json, None, None]:
+    """The chunks' parts in order. At most two for each thread are held at once."""
+    if threads == 1:
+        yield from (_part(work, chunk) for chunk in chunks)
+        return
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="chunk")
+    pending: deque[Future[Json]] = deque()
+    try:
+        for chunk in chunks:
+            pending.append(pool.submit(_part, work, chunk))
+            if len(pending) == 2 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _part(work: Work[Outcome], chunk: Json) -> Json:
+    return _as_stored(work.run(_as_stored(chunk)))
 
 
 def _as_stored(value: Json) -> Json:

@@ -14,6 +14,7 @@ from wearout.api.metrics import Metrics
 from wearout.api.middleware import Envelope
 from wearout.api.openapi import document
 from wearout.api.security import Door
+from wearout.api.start_page import add_start_page
 from wearout.schemas.examples import examples_folder
 from wearout.settings import Settings
 
@@ -47,6 +48,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.door, app.state.metrics = Door(settings), Metrics()
     for router in (analysis_routes(), jobs.router, health.router):
         app.include_router(router)
+    add_start_page(app, settings.root_path)
     app.mount("/examples", StaticFiles(directory=examples_folder()))
     handle_framework_errors(app)
     app.add_middleware(Envelope, metrics=app.state.metrics, root_path=settings.root_path)

@@ -1,5 +1,6 @@
 """The OpenAPI description. Routes read and write bytes themselves, so their models are added to it here."""
 
+import json
 import re
 from typing import Any
 
@@ -92,11 +93,20 @@ def document(app: FastAPI) -> Description:
     schemas = described["components"]["schemas"] | found["$defs"]
     results = dict.fromkeys(operation.result for operation in operations if isinstance(operation, Job))
     schemas["JobState"]["properties"]["result"]["anyOf"] = [*map(_schema, results), {"type": "null"}]
+    for schema in schemas.values():
+        _move_object_defaults(schema)
     described["components"]["schemas"] = dict(sorted(schemas.items()))
     for operation in operations:
         described["paths"][f"/v1/{operation.route}"]["post"]["requestBody"] = _request_body(operation)
     described["tags"] = [{"name": tag} for tag in dict.fromkeys([*(op.tag for op in operations), "Jobs", "Service"])]
     return described
+
+
+def _move_object_defaults(schema: Description) -> None:
+    """Tell in words a default that is a model. Client generators drop a schema that has one as its `default`."""
+    for field in schema.get("properties", {}).values():
+        if isinstance(field.get("default"), dict) and field.get("type") != "object":
+            field["description"] = f"{field.get('description', '')} By default `{json.dumps(field.pop('default'))}`."
 
 
 def _request_body(operation: AnyOperation) -> Description:

@@ -1,4 +1,4 @@
-"""The `wearout` command. Each subcommand imports what it needs, so that `--help` and the client start at once."""
+"""The commands that run and describe the service."""
 
 import json
 import os
@@ -8,38 +8,29 @@ from typing import Annotated, NoReturn
 import typer
 from pydantic import ValidationError
 
+from wearout.cli.terminal import fail
 from wearout.settings import Settings
 
-app = typer.Typer(
-    help="When to maintain plant equipment, and what that costs in money and uptime.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
 
-
-@app.command()
 def serve(
     host: Annotated[str, typer.Option(help="The address to listen on. Beyond loopback it needs keys.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65_535, help="The port to listen on.")] = 8000,
 ) -> None:
     """Serve the API and run its jobs. Settings come from WEAROUT_* variables."""
-    _one_thread_for_blas()
+    one_thread_for_blas()
     from wearout.api import server
 
     _start(lambda settings: server.serve(settings, host, port))
 
 
-@app.command()
 def worker() -> None:
     """Run jobs from the PostgreSQL database at WEAROUT_DATABASE_URL."""
-    _one_thread_for_blas()
+    one_thread_for_blas()
     from wearout.api import server
 
     _start(server.work)
 
 
-@app.command()
 def warm() -> None:
     """Compile the kernels now, so that the first job does not wait for them."""
     from wearout.api.server import warm_kernels
@@ -47,7 +38,6 @@ def warm() -> None:
     warm_kernels()
 
 
-@app.command()
 def openapi() -> None:
     """Print the OpenAPI description."""
     from wearout.api.app import create_app
@@ -55,7 +45,7 @@ def openapi() -> None:
     typer.echo(json.dumps(create_app(Settings.model_construct()).openapi(), indent=2))
 
 
-def _one_thread_for_blas() -> None:
+def one_thread_for_blas() -> None:
     """The cores go to chunks and helpers. Threads inside NumPy would only compete with them."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -68,13 +58,8 @@ def _start(process: Callable[[Settings], NoReturn]) -> None:
     except ValidationError as error:
         fault = error.errors()[0]
         name = f"WEAROUT_{fault['loc'][0]}: ".upper() if fault["loc"] else ""
-        _fail(name + fault["msg"].removeprefix("Value error, "))
+        fail(name + fault["msg"].removeprefix("Value error, "))
     try:
         process(settings)
     except CannotStart as error:
-        _fail(str(error))
-
-
-def _fail(message: str) -> NoReturn:
-    typer.echo(f"wearout: {message}", err=True)
-    raise typer.Exit(1)
+        fail(str(error))

@@ -1,0 +1,20 @@
+// Building the page. Text only ever becomes a text node, so a caller's text cannot become markup.
+
+export const byId = (id) => document.getElementById(id);
+
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+export const notice = (tone, ...children) => element("div", { className: `notice ${tone}` }, ...children);
+
+export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+// Fill `parent` only if `source` has changed, so that a control in use keeps its focus.
+export function rebuild(parent, source, build) {
+  const signature = JSON.stringify(source);
+  if (parent.signature !== signature) parent.replaceChildren(...build());
+  parent.signature = signature;
+}

@@ -1,0 +1,179 @@
+// From a dropped export to its plan.
+
+import { jsonIn, pause, send, upload } from "./api.js";
+import * as corrections from "./corrections.js";
+import { byId, counted, element, notice } from "./dom.js";
+import * as result from "./result.js";
+
+const ROUTE = "fleet/plan-file";
+const COSTS = ["preventive_cost", "corrective_cost"];
+const MAX_FILE_MIB = 128;
+const LISTED_ROWS = 100;
+const SETTLING_SECONDS = 0.4; // Several corrections in a row send the file once.
+// What to do on this page, in place of the service's advice on which option to send.
+const ADVICE = {
+  kinds: "Mark the codes of failures and of preventive replacements.",
+  day_first: "Say how dates are written.",
+  columns: "Choose the column.",
+  sheet: "Choose the sheet.",
+  decimal_separator: "Choose the decimal mark.",
+  preventive_cost: "Enter a cost above 0, or none.",
+  corrective_cost: "Enter a cost above 0, or none.",
+};
+
+let file = null;
+let reading = new AbortController();
+
+// `load()` gives the export, as a File.
+async function choose(load) {
+  const signal = begin();
+  file = null;
+  byId("plan").hidden = true;
+  corrections.reset();
+  try {
+    const chosen = await load();
+    signal.throwIfAborted();
+    byId("file-name").textContent = chosen.name;
+    byId("drop").classList.add("filled");
+    byId("choose").classList.remove("primary");
+    const copy = await copyOf(chosen);
+    signal.throwIfAborted();
+    file = copy;
+    await read(signal);
+  } catch (error) {
+    if (!signal.aborted) showProblem(error);
+  }
+}
+
+// A browser refuses to send a file again once it has been saved anew, so the bytes are kept.
+async function copyOf(chosen) {
+  if (chosen.size > MAX_FILE_MIB * 2 ** 20) {
+    throw new Error(`The file is larger than the limit of ${MAX_FILE_MIB} MiB. Export fewer columns or years.`);
+  }
+  const bytes = await chosen.arrayBuffer().catch(() => {
+    throw new Error("This cannot be read as a file. If it is a folder, choose the export in it.");
+  });
+  return new Blob([bytes]);
+}
+
+// Anything read or planned with other options no longer holds.
+function begin() {
+  reading.abort();
+  reading = new AbortController();
+  result.clear(ROUTE);
+  clearProblem();
+  byId("reading").replaceChildren(notice("", "Reading the export…"));
+  return reading.signal;
+}
+
+async function read(signal) {
+  try {
+    const body = upload(file, corrections.options);
+    const found = await jsonIn(await send("v1/work-orders/read", { method: "POST", body, signal }));
+    signal.throwIfAborted();
+    corrections.show(found.detected);
+    byId("reading").replaceChildren(summaryOf(found), ...found.warnings.map(({ message }) => notice("warning", message)));
+  } catch (error) {
+    if (signal.aborted) return;
+    showProblem(error);
+  }
+  byId("plan").hidden = false;
+}
+
+function summaryOf({ rows, work_orders: orders, skipped }) {
+  const count = (kind) => orders.filter((order) => order.kind === kind).length;
+  const kinds = `${counted(count("corrective"), "failure")} and ${counted(count("preventive"), "preventive replacement")}`;
+  const summary = notice("good", `Read ${counted(orders.length, "work order")} from ${counted(rows, "row")}, with ${kinds}.`);
+  if (skipped.length) {
+    const lines = skipped.slice(0, LISTED_ROWS).map(({ row, reason }) => `Row ${row}: ${reason}`);
+    if (skipped.length > LISTED_ROWS) lines.push(`And ${counted(skipped.length - LISTED_ROWS, "more row")}.`);
+    const list = element("ul", {}, ...lines.map((line) => element("li", {}, line)));
+    summary.append(element("details", {}, element("summary", {}, `${counted(skipped.length, "row")} skipped`), list));
+  }
+  return summary;
+}
+
+// Show a problem beside the control that settles it, if there is one, and give that control.
+function showProblem(problem) {
+  const { field = "", message = problem.message } = problem.errors?.[0] ?? {};
+  clearProblem();
+  corrections.show(problem.details?.headers ? problem.details : null, field);
+  const control = byId("plan").querySelector(`[id="${CSS.escape(field)}"]`);
+  if (!control) {
+    const isTooLong = message.includes(ROUTE); // The plan takes more rows than can be listed.
+    const tooLong = notice("", "The file has too many rows to check beforehand. It is read as you make the plan.");
+    byId("reading").replaceChildren(isTooLong ? tooLong : notice("error", field === "file" ? message : problem.message));
+    return null;
+  }
+  const shown = Object.assign(notice("warning", inPageWords(field, message)), { id: "problem", role: "alert" });
+  (control.closest("fieldset")?.querySelector("legend") ?? byId("more").querySelector("summary")).after(shown);
+  if (byId("more").contains(control)) byId("more").open = true;
+  control.setAttribute("aria-invalid", "true");
+  control.setAttribute("aria-describedby", "problem");
+  if (!COSTS.includes(field)) byId("reading").replaceChildren(notice("", "Something needs your answer. It is marked below."));
+  return control.querySelector("input") ?? control;
+}
+
+function inPageWords(field, message) {
+  const advice = ADVICE[field.split(".")[0]];
+  if (!advice) return message;
+  if (field === "kinds" || COSTS.includes(field)) return advice;
+  const causes = message.split(/(?<=\.) (?=[A-Z])/).filter((one) => !/`|^The headers in row/.test(one));
+  return [...causes, advice].join(" ");
+}
+
+function clearProblem() {
+  byId("problem")?.remove();
+  for (const control of byId("plan").querySelectorAll("[aria-invalid]")) {
+    control.removeAttribute("aria-invalid");
+    control.removeAttribute("aria-describedby");
+  }
+}
+
+function makePlan() {
+  const costs = COSTS.filter((id) => byId(id).value !== "").map((id) => [id, byId(id).valueAsNumber]);
+  const body = upload(file, { ...corrections.options, ...Object.fromEntries(costs) });
+  clearProblem();
+  const onProblem = (problem) => {
+    if (!problem.errors?.length) return false;
+    (showProblem(problem) ?? byId("choose")).focus();
+    return true;
+  };
+  const title = `Plan from ${byId("file-name").textContent}`;
+  result.run({ card: byId("plan").closest(".card"), title, route: ROUTE, request: () => ({ body }), onProblem });
+}
+
+byId("choose").onclick = () => byId("file").click();
+byId("file").onchange = ({ target }) => {
+  const [chosen] = target.files;
+  target.value = ""; // So that the same file can be chosen again once it is mended.
+  if (chosen) choose(() => chosen);
+};
+byId("sample").onclick = () =>
+  choose(async () => new File([await (await send(`examples/${ROUTE}/pumps.csv`)).blob()], "pumps.csv"));
+
+// The whole page takes the drop: a near miss would make the browser open the file instead.
+document.ondragover = (event) => {
+  event.preventDefault();
+  byId("drop").classList.add("over");
+};
+document.ondragleave = () => byId("drop").classList.remove("over");
+document.ondrop = (event) => {
+  event.preventDefault();
+  byId("drop").classList.remove("over");
+  const [first, second] = event.dataTransfer.files;
+  if (second) byId("reading").replaceChildren(notice("error", "Drop one file at a time."));
+  else if (first) choose(() => first);
+};
+
+byId("options").onchange = async ({ target }) => {
+  corrections.correct(target);
+  const signal = begin();
+  await pause(SETTLING_SECONDS);
+  await read(signal);
+};
+byId("costs").oninput = () => result.clear(ROUTE);
+byId("plan").onsubmit = (event) => {
+  event.preventDefault();
+  makePlan();
+};

@@ -1,0 +1,50 @@
+"""Answering in this process, by the same steps as the service."""
+
+import json
+from difflib import get_close_matches
+
+from wearout.analysis.chunks import complete
+from wearout.cli.question import Answer, Question
+from wearout.cli.terminal import Show
+from wearout.client import ClientError, Refused
+from wearout.schemas.base import UploadRequest
+from wearout.schemas.catalog import CATALOG
+from wearout.schemas.operations import AnyOperation, Job
+from wearout.schemas.parsing import parse_request
+from wearout.schemas.problems import explain
+from wearout.settings import usable_cores
+
+
+def answer_here(question: Question, show: Show) -> Answer:
+    """Raises what the client would, so that an error reads the same with and without a server."""
+    try:
+        return _answer(_operation(question), question, show)
+    except Exception as error:
+        if problem := explain(error):
+            raise Refused.from_problem(problem.model_dump()) from None
+        raise
+
+
+def _operation(question: Question) -> AnyOperation:
+    operation = CATALOG.get(question.route)
+    if operation is None:
+        guess = "".join(f" Did you mean {route}?" for route in get_close_matches(question.route, CATALOG, 1))
+        raise ClientError(f"There is no route {question.route}.{guess} The routes are {', '.join(CATALOG)}.")
+    if issubclass(operation.request, UploadRequest) != (question.file is not None):
+        raise Refused("The route takes another kind of body.", code="unsupported_media_type")
+    return operation
+
+
+def _answer(operation: AnyOperation, question: Question, show: Show) -> Answer:
+    inputs = parse_request(operation.request, question.body, question.file)
+    if isinstance(operation, Job):
+        inputs = operation.spec.model_validate_json(operation.accept(inputs).model_dump_json())
+        result = complete(operation.work(inputs), lambda share: show("running", share), usable_cores())
+    else:
+        result = operation.answer(inputs)
+    report = None
+    if question.format != "json":
+        from wearout.reports.render import render
+
+        report = render(operation.route, inputs, result, question.format, question.table).content
+    return Answer(json.loads(result.model_dump_json()), report)
