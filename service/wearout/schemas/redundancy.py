@@ -28,6 +28,7 @@ from wearout.schemas.operations import AnyOperation, Direct, Job, Presented
 MAX_UNITS = 1_000
 MAX_TIMES = 1_000
 
+_SMALL_GROUP = model.Redundancy(2, 1, 1, Weibull(2.0, 10.0), 1.0)
 _UNRELIABILITY = "The probability that the group has failed by this time: the sum of the two modes."
 _COVER = "The probability that it has failed while a spare was left or on its way."
 _EXHAUSTED = "The probability that it has failed after every spare was switched in."
@@ -156,9 +157,7 @@ def _work(spec: RedundancySimulationRequest) -> Work[RedundancySimulationResult]
 
 
 def _warm() -> None:
-    group = model.Redundancy(2, 1, 1, Weibull(2.0, 10.0), 1.0)
-    chain.solve(group, np.ones(1))
-    complete(simulation.Simulation(simulation.Study(group, (1.0,), False, None, 2, 0, 0.95)))
+    complete(simulation.Simulation(simulation.Study(_SMALL_GROUP, (1.0,), False, None, 2, 0, 0.95)))
 
 
 OPERATIONS: tuple[AnyOperation, ...] = (
@@ -172,6 +171,7 @@ OPERATIONS: tuple[AnyOperation, ...] = (
         request=RedundancyRequest,
         result=RedundancyResult,
         answer=_solve,
+        warm=lambda: chain.solve(_SMALL_GROUP, np.ones(1)),
     ),
     Job(
         route="simulations/redundancy",

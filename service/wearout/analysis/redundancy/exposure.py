@@ -46,7 +46,7 @@ def ageing_of(model: Redundancy, follows_mission: bool, preventive: Preventive |
     return Ageing(table, int(rows[0]), clock, float(preventive.interval), cycle, slack)
 
 
-@compiled(_nrt=False, forceinline=True)
+@compiled(_nrt=False)
 def _hazard(ageing: Ageing, age: float) -> float:
     return min(cumulative_hazard(ageing.table, ageing.row, age), CERTAIN)
 
@@ -68,7 +68,7 @@ def _renewed_age(ageing: Ageing, level: float) -> float:
     return passed + time_at_hazard(ageing.table, ageing.row, max(level - used, 1e-320))
 
 
-@compiled(_nrt=False, forceinline=True)
+@compiled(_nrt=False)
 def _next_block(ageing: Ageing, start: float) -> float:
     return (float(np.floor(start / ageing.interval)) + 1) * ageing.interval
 

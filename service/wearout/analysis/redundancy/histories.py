@@ -37,11 +37,13 @@ class Bias(NamedTuple):
     """How histories depart from nature, up to the horizon.
 
     `forcing`, unless 0, forces the first failure, and is the chance that a second is forced before a spare is in.
-    `haste` is added to the reconfiguration rate. Forcing is never combined with haste or a tilt.
+    With it, `earliest` spreads half of the first failures evenly over the logarithm of their probability, from that
+    quantile up. `haste` is added to the reconfiguration rate. Forcing is never combined with haste or a tilt.
     """
 
     horizon: float
     forcing: float
+    earliest: float
     haste: float
     tilt: Tilt
 
@@ -57,7 +59,8 @@ def simulate(group: Group, ageing: Ageing, bias: Bias, times: Floats, draws: tup
     for history in range(len(out)):
         streams[0] = stream(seed, first + history, key)
         scores = out[history]
-        scores[:] = 0.0
+        scores.fill(0.0)
+        units.fill(0.0)
         windows += _history(group, ageing, bias, times, units, streams, scores)
         for mode in range(2):
             for i in range(1, len(times)):
@@ -70,8 +73,6 @@ def _history(
     group: Group, ageing: Ageing, bias: Bias, times: Floats, units: Floats, streams: Streams, scores: Floats
 ) -> int:
     now, log_weight, running, left, windows = 0.0, 0.0, group.active, group.spares, 0
-    for j in range(running):
-        units[j, _START] = units[j, _REACHED] = 0.0
     while log_weight > _VANISHED:
         windows += 1
         live, mode = units[:running], COVER if left else EXHAUSTED
@@ -88,6 +89,9 @@ def _history(
             log_weight -= total
         elif math.isnan(chance):
             due = _draw_failures(ageing, bias, live, (now, end), streams)
+        elif windows == 1 and bias.earliest > 0:
+            due, correction = _force_early(ageing, live, bias, fatal, streams)
+            log_weight += correction
         elif chance > 0:
             due = _force_failure(ageing, live, (now, end), total, streams)
             log_weight += np.log(fatal / chance)
@@ -106,14 +110,13 @@ def _history(
         else:
             log_weight += _survive(bias, live, running > group.required)
             log_weight -= math.log1p(bias.haste / group.reconfiguration_rate)
-            now, is_new = end, ageing.clock != MISSION
-            units[running, _START] = now if is_new else 0.0
-            units[running, _REACHED] = 0.0 if is_new else exposure(ageing, 0.0, now)
-            running, left = running + 1, left - 1
+            start, reached = (0.0, exposure(ageing, 0.0, end)) if ageing.clock == MISSION else (end, 0.0)
+            units[running, _START], units[running, _REACHED] = start, reached
+            now, running, left = end, running + 1, left - 1
     return windows
 
 
-@compiled(_nrt=False, forceinline=True)
+@compiled(_nrt=False)
 def _window(
     group: Group, ageing: Ageing, bias: Bias, live: Floats, now: float, left: int, streams: Streams
 ) -> tuple[float, float, float]:
@@ -162,7 +165,7 @@ def _expose(ageing: Ageing, live: Floats, now: float, width: float, end: float) 
     return total
 
 
-@compiled(_nrt=False, forceinline=True)
+@compiled(_nrt=False)
 def _set_failure(ageing: Ageing, live: Floats, j: int, window: tuple[float, float], added: float) -> float:
     """When unit j fails, if it withstands this much more exposure; infinite if not within the window."""
     due = math.inf
@@ -199,7 +202,21 @@ def _force_failure(ageing: Ageing, live: Floats, window: tuple[float, float], to
     return first
 
 
-@compiled(_nrt=False, forceinline=True)
+@compiled(_nrt=False)
+def _force_early(ageing: Ageing, live: Floats, bias: Bias, chance: float, streams: Streams) -> tuple[float, float]:
+    """The very first failure, of that `chance`, and its log weight. All units are alike, so the first row leads."""
+    quantile = uniform(streams, 0)
+    if uniform(streams, 0) < 0.5:
+        quantile = bias.earliest**quantile
+    density = 0.5 - (0.5 / (quantile * math.log(bias.earliest)) if quantile >= bias.earliest else 0.0)
+    first, least = math.inf, -math.log1p(-quantile * chance) / len(live)
+    for j in range(len(live)):
+        added = least + (exponential(streams, 0) if j else 0.0)
+        first = min(first, _set_failure(ageing, live, j, (0.0, bias.horizon), added))
+    return first, float(np.log(chance / density))
+
+
+@compiled(_nrt=False)
 def _fatal_index(
     ageing: Ageing, live: Floats, window: tuple[float, float], total: float, times: Floats, streams: Streams
 ) -> int:
@@ -236,7 +253,7 @@ def _remove_failed(ageing: Ageing, bias: Bias, live: Floats, now: float) -> tupl
     return running, log_weight
 
 
-@compiled(_nrt=False, forceinline=True)
+@compiled(_nrt=False)
 def _survive(bias: Bias, live: Floats, was_drawn: bool) -> float:
     """Age every unit to the end of the window. Returns the tilt's log weight."""
     log_weight = 0.0
@@ -248,7 +265,7 @@ def _survive(bias: Bias, live: Floats, was_drawn: bool) -> float:
     return log_weight
 
 
-@compiled(_nrt=False, forceinline=True)
+@compiled(_nrt=False)
 def _row(bias: Bias, start: float) -> int:
     rows = len(bias.tilt.true)
     return min(int(rows * (start / bias.horizon)), rows - 1) if start > 0 else 0

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from functools import cached_property
 
 import numpy as np
 
 from wearout.analysis.arrays import Floats, Ints
 from wearout.analysis.chunks import Json
+from wearout.analysis.quadrature import first_crossing
 from wearout.analysis.redundancy.exposure import Ageing, exposure
 from wearout.analysis.redundancy.histories import Bias, Group, simulate
 from wearout.analysis.redundancy.model import COVER, Redundancy
@@ -14,6 +16,7 @@ from wearout.analysis.redundancy.tilt import NO_TILT, tilt_for
 
 MAX_PLANS = 40  # For each mode.
 PILOT_KEY = 0
+COMMON = 0.1  # A mode this likely is left to natural histories.
 
 # Effective histories as a share of all. A share of 0.05 gives a relative standard error of 1.4 % from 100,000.
 _ENOUGH, _AMPLE = 0.05, 0.12
@@ -26,6 +29,7 @@ class Plan:
 
     horizon: float
     forcing: float = 0.0
+    earliest: float = 0.0
     haste: float = 0.0
     failures: float = 0.0
 
@@ -44,9 +48,14 @@ class Sampler:
         """No history is made likelier, so every score lies in [0, 1] and varies less than a count of failures."""
         return Plan(float(self.times[-1]))
 
+    @cached_property
+    def onset(self) -> float:
+        """The time before which no unit fails."""
+        return float(first_crossing(self.model.life.cumulative_hazard, np.array([1e-300]))[0])
+
     def bias(self, plan: Plan) -> Bias:
         tilt = tilt_for(self.ageing, plan.horizon, plan.failures) if plan.failures else NO_TILT
-        return Bias(plan.horizon, plan.forcing, plan.haste, tilt)
+        return Bias(plan.horizon, plan.forcing, plan.earliest, plan.haste, tilt)
 
     def scores(self, bias: Bias, first: int, count: int, key: int) -> tuple[Floats, int]:
         """Scores by history, mode and time, which hold up to the horizon; and the number of windows simulated."""
@@ -71,6 +80,10 @@ def choose_plans(sampler: Sampler, mode: int, wanted: Ints, pilots: int) -> Json
     trials = [_try(sampler, sampler.natural, mode, pilots)]
     chosen, rough, effective = np.zeros(len(sampler.times), dtype=int), trials[0].mean, trials[0].effective
     searches = 0
+    if mode == COVER:
+        # No pilot can show what it never sees.
+        is_blind = np.array([_earliest(sampler, time) > 0 for time in sampler.times.tolist()])
+        effective = np.where(is_blind & (rough < COMMON), 0.0, effective)
     for i in wanted[::-1]:
         if effective[i] >= _ENOUGH or searches == MAX_PLANS or exposure(sampler.ageing, 0.0, sampler.times[i]) == 0:
             continue
@@ -105,7 +118,10 @@ def _candidates(sampler: Sampler, mode: int, horizon: float) -> Iterator[Plan]:
     hastes, needed = [0.0], model.most_failures
     if mode == COVER or not model.usable_spares:
         vacancies = max(1.0, min(model.usable_spares, model.active * exposed))
-        yield Plan(horizon, forcing=0.8 / vacancies)
+        earliest = _earliest(sampler, horizon) if mode == COVER else 0.0
+        yield Plan(horizon, forcing=0.8 / vacancies, earliest=earliest)
+        if earliest:
+            return
         needed = model.margin + 1
     elif horizon > 1e-200:
         # Every spare must be in by the horizon, and each before another unit fails.
@@ -114,6 +130,20 @@ def _candidates(sampler: Sampler, mode: int, horizon: float) -> Iterator[Plan]:
     for aim in _AIMS:
         for haste in hastes:
             yield Plan(horizon, haste=haste, failures=aim * needed / model.active)
+
+
+def _earliest(sampler: Sampler, horizon: float) -> float:
+    """How early a quantile of the first failure must be sampled, or 0 if the hazard does not start with a spike.
+
+    Under a spike, lack of cover arises mostly within the first switching times, where hardly any history fails.
+    """
+    model, onset = sampler.model, sampler.onset
+    if not model.usable_spares or model.reconfiguration_rate * (horizon - onset) < 10:
+        return 0.0
+    early, whole = (exposure(sampler.ageing, 0.0, t) for t in (onset + 1 / model.reconfiguration_rate, horizon))
+    is_spike = early * model.reconfiguration_rate * (horizon - onset) > 10 * whole
+    share = early / min(whole, 1 / model.active) if is_spike else 0.0
+    return max(0.01 * share, 1e-300) if 0 < share < 0.1 else 0.0
 
 
 @np.errstate(invalid="ignore", over="ignore", divide="ignore")

@@ -12,7 +12,7 @@ from wearout.analysis.estimates import Moments
 from wearout.analysis.outcomes import Refusal
 from wearout.analysis.redundancy.exposure import ageing_of, exposure
 from wearout.analysis.redundancy.model import COVER, EXHAUSTED, Preventive, Redundancy
-from wearout.analysis.redundancy.plans import MAX_PLANS, PILOT_KEY, Plan, Sampler, choose_plans
+from wearout.analysis.redundancy.plans import COMMON, MAX_PLANS, PILOT_KEY, Plan, Sampler, choose_plans
 from wearout.analysis.redundancy.summary import TOTAL, Outcome, Tally, summarise
 from wearout.analysis.sampling.table import causes
 
@@ -20,7 +20,6 @@ MAX_RENEWALS = 1e9
 MAX_HISTORY_SECONDS = 0.02
 CURVE_POINTS = 20
 
-_COMMON = 0.1
 _BLOCK_SCORES = 2**16
 
 
@@ -91,7 +90,7 @@ class _Scheme:
 
     def is_remainder(self, mode: int) -> Bools:
         """Where failure is common, the total comes from natural histories and this mode is what the other leaves."""
-        return np.asarray((self.rough[mode] >= _COMMON) & (self.chosen[mode] == 0) & (self.chosen[1 - mode] > 0))
+        return np.asarray((self.rough[mode] >= COMMON / 2) & (self.chosen[mode] == 0) & (self.chosen[1 - mode] > 0))
 
     @property
     def is_natural(self) -> Bools:

@@ -53,13 +53,13 @@ class Tally:
     def cell(self, row: int, time: float) -> tuple[int, int]:
         return row, int(np.searchsorted(self.times, time))
 
-    def effective(self, cell: tuple[int, int], origin: float = 0.0) -> float:
-        """(sum x)^2 / sum x^2, with scores x measured from `origin`: how many histories the estimate rests on."""
+    def effective(self, cell: tuple[int, int]) -> float:
+        """(sum x)^2 / sum x^2 over the scores x: how many histories the estimate rests on."""
         if not self.is_possible[cell]:
             return math.inf
-        count, distance = self.moments.count, abs(float(self.moments.mean[cell]) - origin / float(self.scales[cell]))
+        count, mean = self.moments.count, float(self.moments.mean[cell])
         spread = math.sqrt(float(self.moments.squares[cell]) / count)
-        return count * (distance / math.hypot(distance, spread)) ** 2 if distance else 0.0
+        return count * (mean / math.hypot(mean, spread)) ** 2 if mean > 0 else 0.0
 
     def estimate(self, cell: tuple[int, int]) -> Estimate:
         if not self.is_possible[cell]:
@@ -68,10 +68,15 @@ class Tally:
         scaled = self.moments.estimate(cell, self.confidence, 0.0, 1 / scale)
         value = min(scaled.value * scale, 1.0)
         lower, upper = scaled.lower * scale * (1 - _ROUNDING), min(scaled.upper * scale * (1 + _ROUNDING), 1.0)
-        estimate = Estimate(value, scaled.std_error * scale if value else math.nan, lower, upper)
+        std_error = max(scaled.std_error * scale, _ROUNDING * value) if value else math.nan
+        estimate = Estimate(value, std_error, lower, upper)
         if not self.is_natural[cell]:
             return estimate if value else replace(estimate, upper=math.nan)
-        if min(self.effective(cell), self.effective(cell, origin=1.0)) >= FEW_HISTORIES and value < 1 - _ROUNDING:
+        total = TOTAL, cell[1]
+        survivors = count * max(1 - float(self.moments.mean[total] * self.scales[total]), 0.0)
+        if survivors < FEW_HISTORIES and value > 0.5:
+            estimate = replace(estimate, std_error=max(std_error, math.sqrt(survivors * value) / count))
+        elif self.effective(cell) >= FEW_HISTORIES:
             return estimate
         # Scores in [0, 1] vary no more than a count does, so a count's interval holds where Student's does not.
         least, most = (proportion(whole(value * count), count, self.confidence) for whole in (math.floor, math.ceil))
