@@ -8,9 +8,13 @@ from wearout.analysis.chunks import complete
 from wearout.schemas.catalog import CATALOG
 from wearout.schemas.operations import Job
 
+HISTORIES = 1_000
+
 
 def answer(route, request, file=None):
     operation = CATALOG[route]
+    if "histories" in operation.request.model_fields:
+        request = request | {"histories": min(request.get("histories", HISTORIES), HISTORIES)}
     parsed = operation.request.model_validate_json(json.dumps(request))
     if file is not None:
         parsed.attach(file)

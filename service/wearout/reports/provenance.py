@@ -11,13 +11,16 @@ from wearout.schemas.base import Bounds, Result
 MAX_INPUT_ITEMS = 25
 MAX_INPUT_CHARACTERS = 400
 
+_UNDER_METHOD = ("histories", "seed")
+
 Entry = tuple[str, list[str]]
 
 
 def input_entries(inputs: BaseModel) -> list[Entry]:
     """Every field that has a value, defaults included. Only what is shown is visited, however large the request."""
-    entries = [(spoken(name).capitalize(), _lines(value)) for name, value in inputs if value not in (None, [], {})]
-    return sorted(entries, key=lambda entry: entry[0] in ("Time unit", "Histories", "Seed", "Confidence"))
+    given = [(name, value) for name, value in inputs if value not in (None, [], {}) and name not in _UNDER_METHOD]
+    given.sort(key=lambda field: field[0] in ("time_unit", "confidence"))
+    return [(spoken(name).capitalize(), _lines(value)) for name, value in given]
 
 
 def method_entries(result: Result) -> list[Entry]:
@@ -26,8 +29,9 @@ def method_entries(result: Result) -> list[Entry]:
     for name, value in result:
         if isinstance(value, Bounds):
             sides = "one-sided" if value.sides == 1 else "two-sided"
-            entries.append((spoken(name).capitalize(), [f"{percent(value.level)}, {sides}. {value.method}"]))
-        elif name in ("histories", "seed") and isinstance(value, int):
+            label = "Bounds" if name == "bounds" else f"Bounds on {name.removesuffix('_bounds')}"
+            entries.append((label, [f"{percent(value.level)}, {sides}. {value.method}"]))
+        elif name in _UNDER_METHOD and isinstance(value, int):
             entries.append((name.capitalize(), [str(value) if name == "seed" else number(value)]))
     return entries
 
@@ -52,21 +56,26 @@ def _described(value: object) -> str:
 
 
 def _pieces(value: object, nested: bool) -> Iterator[str]:
-    """Such as `weibull (shape 2.2, scale 1,000)`."""
+    """Such as `pump: life weibull (shape 2.2; scale 1,000)`."""
+    opening, closing = ("(", ")") if nested else ("", "")
     members: Iterator[tuple[str, object]]
-    kind = getattr(value, "type", None) if isinstance(value, BaseModel) else None
     if isinstance(value, BaseModel):
-        given = value.model_fields_set - ({"type"} if kind else set())
-        members = ((f"{spoken(name)} ", item) for name, item in value if name in given and item is not None)
+        given = {name: item for name, item in value if name in value.model_fields_set and item is not None}
+        if "type" in given:
+            opening, closing = f"{given.pop('type')} (", ")"
+        elif "id" in given:
+            opening += f"{given.pop('id')}: "
+        listing = [("", member) for member in given.pop("of", [])]
+        members = iter([*((f"{spoken(name)} ", item) for name, item in given.items()), *listing])
     elif isinstance(value, dict):
-        members = ((f"{key}: ", item) for key, item in value.items())
+        members = ((f"{key} ", item) for key, item in value.items())
     elif isinstance(value, list | tuple):
         members = (("", item) for item in value)
     else:
         yield "none" if value is None else number(value, 12) if isinstance(value, float) else plain(value)
         return
-    yield f"{kind} (" if kind else "(" if nested else ""
+    yield opening
     for index, (label, item) in enumerate(members):
         yield ("; " if index else "") + label
         yield from _pieces(item, nested=True)
-    yield ")" if kind or nested else ""
+    yield closing

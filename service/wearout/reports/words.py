@@ -2,11 +2,14 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from unicodedata import east_asian_width
 
+Show = Callable[[float | None], str]
+
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_COUNTABLE_UNITS = ("second", "minute", "hour", "shift", "day", "week", "month", "year", "cycle", "start", "mile")
 _BREAKS = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]")
 # What XML forbids, and the overrides that would turn the text after a label around.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -78,7 +81,8 @@ def fine_percent(share: float | None) -> str:
 
 
 def span(value: float | None, unit: str) -> str:
-    return "undefined" if value is None else f"{number(value)}\xa0{unit}"
+    plural = "s" if unit in _COUNTABLE_UNITS and value != 1 else ""
+    return "undefined" if value is None else f"{number(value)}\xa0{unit}{plural}"
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:

@@ -5,12 +5,15 @@ from typing import Any
 
 from wearout.reports.model import Report
 from wearout.reports.subjects import (
+    availability,
+    comparison,
     failure_rate,
     finite_horizon,
     fleet,
     life,
     maintainability,
     markov,
+    overhaul,
     redundancy,
     replacement,
     replacement_parts,
@@ -31,6 +34,9 @@ SUBJECTS: dict[str, Callable[[Any, Any], Report]] = {
     "simulations/redundancy": redundancy.simulation_report,
     "system/reliability": system.report,
     "markov": markov.report,
+    "simulations/overhaul-interval": overhaul.report,
+    "simulations/availability": availability.report,
+    "simulations/comparison": comparison.report,
     "life/fit": life.report,
     "life/trend": trend.report,
     "work-orders/read": work_orders.report,

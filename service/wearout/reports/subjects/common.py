@@ -1,10 +1,11 @@
 """Pieces that several subjects use."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from wearout.reports.model import Column, Series, Style, Values, pick
-from wearout.reports.words import number, percent
+from wearout.reports.words import Show, number, percent
+from wearout.schemas.base import Bounds
 
 
 def values(rows: Iterable[Any], path: str) -> Values:
@@ -16,7 +17,7 @@ def unshown(*names: str) -> list[Column]:
     return [Column(name.replace(".", "_"), source=name) for name in names]
 
 
-def bounded(lower: float | None, upper: float | None, level: float, show: Callable[[float], str] = number) -> str:
+def bounded(lower: float | None, upper: float | None, level: float, show: Show = number) -> str:
     """A two-sided confidence interval in words."""
     if lower is None and upper is None:
         return ""
@@ -37,3 +38,8 @@ def estimate_series(label: str, rows: Sequence[Any], x: str, y: str, style: Styl
     """The attribute `y` of each row is an Estimate."""
     value, lower, upper = (values(rows, f"{y}.{name}") for name in ("value", "lower", "upper"))
     return Series(label, values(rows, x), value, style, lower, upper)
+
+
+def small_figures(bounds: Bounds) -> str:
+    """The note under a table whose columns have bounds."""
+    return f"Small figures are {percent(bounds.level)} confidence bounds."

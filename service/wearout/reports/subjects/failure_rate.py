@@ -1,5 +1,7 @@
 """Bounds on a failure rate, and reliability predicted from a failure log."""
 
+from operator import attrgetter
+
 import numpy as np
 
 from wearout.reports.model import Axis, Bar, Bars, Chart, Column, Figure, Plot, Report, Series, Table
@@ -63,7 +65,6 @@ def _survival(request: FailureRateBoundsRequest, result: FailureRateBoundsResult
 
 def prediction_report(request: PredictionRequest, result: PredictionResult) -> Report:
     unit, whole, level = request.time_unit, result.unit_level, percent(request.confidence)
-    ranked = sorted(result.subsystems, key=lambda subsystem: -subsystem.failure_rate)
     figures = [
         Figure("Predicted from elements", percent(result.reliability), f"MTBF {span(result.mtbf, unit)}"),
         Figure("From whole units", percent(whole.reliability), counted(whole.failures, "failure") + " in the log"),
@@ -81,14 +82,7 @@ def prediction_report(request: PredictionRequest, result: PredictionResult) -> R
             result.weakest_subsystem and f"The highest observed failure rate is that of {result.weakest_subsystem}.",
         ),
         figures=figures,
-        charts=[
-            Bars(
-                "Failure rate by subsystem",
-                Axis(f"Predicted failures per {unit}", from_zero=True),
-                [Bar(one.id, one.failure_rate, marked=one.id == result.weakest_subsystem) for one in ranked],
-                marked="Highest observed rate",
-            )
-        ],
+        charts=_subsystem_rates(result, unit),
         tables=_prediction_tables(result, unit),
     )
 
@@ -96,19 +90,34 @@ def prediction_report(request: PredictionRequest, result: PredictionResult) -> R
 def _verdict(request: PredictionRequest, result: PredictionResult) -> str:
     """The prediction is optimistic, so it never stands alone."""
     whole = result.unit_level
+    record = percent(whole.reliability) if whole.failures else f"at least {percent(whole.reliability_lower)}"
     figures = (
         f"reliability over {span(request.mission_time, request.time_unit)} is {percent(result.reliability)} by the "
-        f"prediction and {percent(whole.reliability)} by the record of whole units."
+        f"prediction and {record} by the record of whole units."
     )
     if request.required_reliability is None:
         return f"A unit's {figures}"
-    if result.meets_requirement and whole.demonstrates_requirement:
+    if whole.demonstrates_requirement:
         verdict = "is met"
     elif result.meets_requirement or whole.meets_requirement:
         verdict = "is not shown to be met"
     else:
         verdict = "is not met"
     return f"The requirement of {percent(request.required_reliability)} {verdict}: {figures}"
+
+
+def _subsystem_rates(result: PredictionResult, unit: str) -> list[Chart]:
+    """The two can rank subsystems quite differently, as the prediction grows with the number of elements."""
+
+    def bars(kind: str, rate: str, note: str) -> Chart:
+        ranked = sorted(result.subsystems, key=attrgetter(rate), reverse=True)
+        axis = Axis(f"Failures per {unit}", from_zero=True)
+        rates = [Bar(subsystem.id, getattr(subsystem, rate)) for subsystem in ranked]
+        return Bars(f"{kind} failure rate by subsystem", axis, rates, note=note, wide=result.weakest_subsystem is None)
+
+    predicted = bars("Predicted", "failure_rate", "With an allowance for each element that did not fail.")
+    observed = bars("Observed", "observed_failure_rate", "From the failed parts alone.")
+    return [predicted] if result.weakest_subsystem is None else [predicted, observed]
 
 
 def _prediction_tables(result: PredictionResult, unit: str) -> list[Table]:

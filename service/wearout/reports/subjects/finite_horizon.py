@@ -7,7 +7,7 @@ import numpy as np
 from wearout.reports.model import Axis, Chart, Column, Figure, Guide, Map, Plot, Report, Series, Table
 from wearout.reports.subjects.common import sentences, unshown, values
 from wearout.reports.words import counted, listed, number, span
-from wearout.schemas.finite_horizon import FiniteHorizonRequest, FiniteHorizonResult, HorizonStrategy
+from wearout.schemas.finite_horizon import FiniteHorizonRequest, FiniteHorizonResult
 
 _LEGEND = ("Keep running", "Maintain")
 
@@ -38,17 +38,13 @@ def _maintained_in(strategy: str) -> str:
     return listed([str(match.end()) for match in re.finditer("O", strategy)], 6) or "never"
 
 
-def _wait(best: HorizonStrategy) -> int:
-    return best.strategy.index("O")
-
-
 def _decision(request: FiniteHorizonRequest, result: FiniteHorizonResult) -> str:
     if best := result.best:
-        wait = _wait(best)
+        wait = best.first_maintenance
         when = f"after {counted(wait, 'period')} ({span(wait * request.period, request.time_unit)})" if wait else "now"
         return f"Maintain the unit {when}, if it is to run for {counted(best.periods, 'period')} from today."
     if result.longest_without_maintenance is None:
-        return f"Do not maintain the unit: it does not pay within any horizon up to {counted(request.max_periods, 'period')}."
+        return f"Do not maintain the unit: it pays in no horizon up to {counted(request.max_periods, 'period')}."
     return f"Maintenance pays once the unit is to run for {counted(result.longest_without_maintenance + 1, 'period')}."
 
 
@@ -68,7 +64,7 @@ def _figures(request: FiniteHorizonRequest, result: FiniteHorizonResult) -> list
 
     best = result.best
     return [
-        *length("Best horizon", best and best.periods),
+        *length("Best horizon", best.periods if best else None),
         *([Figure("Its unit cost", number(best.unit_cost), "per period")] if best else []),
         *length("Longest without maintenance", result.longest_without_maintenance),
         *length("Justified extension", result.justified_extension),
@@ -83,7 +79,7 @@ def _unit_cost(result: FiniteHorizonResult, periods: str) -> Chart:
     return Plot(
         "Unit cost by horizon",
         Axis(f"Horizon ({periods})", ticks="whole", from_zero=True),
-        Axis("Cost per period", from_zero=True, high=3 * (best or result.horizons[-1]).unit_cost or None),
+        Axis("Cost per period", high=2 * (best or result.horizons[-1]).unit_cost or None),
         series,
         [Guide(f"Longest without maintenance: {longest}", x=longest)],
         note="The unit cost is the expected cost plus one planned maintenance, divided by the horizon.",

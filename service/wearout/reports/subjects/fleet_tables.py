@@ -3,7 +3,7 @@
 from datetime import date, datetime
 
 from wearout.reports.model import Column, Table
-from wearout.reports.subjects.common import unshown
+from wearout.reports.subjects.common import small_figures, unshown
 from wearout.reports.subjects.work_orders import reading_tables
 from wearout.reports.words import percent, rough, spoken
 from wearout.schemas.fleet_result import FleetAsset, FleetGroup, FleetPlanResult
@@ -69,7 +69,7 @@ _ACTOR_COLUMNS = [
 
 
 def fleet_tables(result: FleetPlanResult, groups: list[FleetGroup]) -> list[Table]:
-    note = f"Times are running hours. Small figures are {percent(result.bounds.level)} confidence bounds."
+    note = f"Times are running hours. {small_figures(result.bounds)}"
     tables = [
         Table("groups", "Plan by group", groups, _GROUP_COLUMNS, note=note),
         Table("reasons", "Grounds", groups, _REASON_COLUMNS),

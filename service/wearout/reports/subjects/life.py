@@ -1,7 +1,7 @@
 """Life distributions fitted to failures and suspensions."""
 
 from wearout.reports.model import Axis, Chart, Column, Figure, Plot, Report, Series, Table
-from wearout.reports.subjects.common import bounded, sentences, unshown, values
+from wearout.reports.subjects.common import bounded, sentences, small_figures, unshown, values
 from wearout.reports.words import counted, number, percent, rough, span
 from wearout.schemas.life import LifeFit, LifeFitRequest, LifeFitResult
 
@@ -11,15 +11,15 @@ _BOUNDS = ("lower", "upper")
 
 def report(request: LifeFitRequest, result: LifeFitResult) -> Report:
     unit, best, level = request.time_unit, result.best, result.bounds.level
-    b10 = f"10\xa0% have failed by {span(best.b10.value, unit)}" if best.b10.value else "its B10 life is undefined"
-    rank = f"fits best of the {len(result.fits)} compared" if len(result.fits) > 1 else "was fitted"
+    rank = f", which fits best of the {len(result.fits)} compared" * (len(result.fits) > 1)
     parameters = [
         Figure(f"{_name(best.model)} {name}", number(one.value), bounded(one.lower, one.upper, level))
         for name, one in best.parameters.items()
     ]
     return Report(
         title="Life data",
-        decision=f"The {_NAMES.get(best.model, best.model)} model {rank}; by it, {b10}.",
+        decision=f"One unit in ten fails by {span(best.b10.value, unit)}, by the "
+        f"{_NAMES.get(best.model, best.model)} model{rank}.",
         detail=sentences(
             _wear_out(result),
             f"The data are {counted(result.failures, 'failure')} and {counted(result.suspensions, 'suspension')}.",
@@ -53,7 +53,8 @@ def _wear_out(result: LifeFitResult) -> str:
         finding = "shows wear-out"
     else:
         finding = "shows early failures" if shape.upper is not None and shape.upper < 1 else "does not show wear-out"
-    return f"The Weibull shape of {rough(shape.value)} ({bounded(shape.lower, shape.upper, result.bounds.level, rough)}) {finding}."
+    bounds = bounded(shape.lower, shape.upper, result.bounds.level, rough)
+    return f"The Weibull shape of {rough(shape.value)}{f' ({bounds})' if bounds else ''} {finding}."
 
 
 def _probability_plot(result: LifeFitResult, unit: str) -> Chart:
@@ -76,10 +77,12 @@ def _probability_plot(result: LifeFitResult, unit: str) -> Chart:
 def _survival(result: LifeFitResult, unit: str) -> Chart:
     steps, curve = result.kaplan_meier, result.best.curve
     times, (reliability, lower, upper) = values(steps, "time"), (values(steps, n) for n in ("reliability", *_BOUNDS))
-    label = "Kaplan-Meier, with bounds" if result.kaplan_meier_bounds else "Turnbull's estimate"
     series = [Series(_name(result.best.model), values(curve, "time"), [1 - point.unreliability for point in curve])]
-    if steps:
-        series.append(Series(label, [0, *times], [1, *reliability], "steps", [None, *lower], [None, *upper]))
+    if steps and result.kaplan_meier_bounds:
+        observed = [0, *times], [1, *reliability]
+        series.append(Series("Kaplan-Meier, with bounds", *observed, "steps", [None, *lower], [None, *upper]))
+    else:
+        series.append(Series("Turnbull's estimate", times, reliability, "points"))
     return Plot(
         "Share still working",
         Axis(f"Age ({unit})", from_zero=True, high=1.3 * steps[-1].time if steps else None),
@@ -101,10 +104,10 @@ def _tables(result: LifeFitResult, unit: str) -> list[Table]:
         Column("mean_life", f"Mean life ({unit})", null="infinite"),
         *unshown("log_likelihood", "aicc"),
         Column("delta_aicc", "AICc above the best", lambda delta: f"{delta:,.1f}", null="undefined"),
-        Column("p_value", "Fit p-value", rough, source="goodness_of_fit.anderson_darling_p_value"),
+        Column("p_value", "Fit p-value", rough, null="not tested", source="goodness_of_fit.anderson_darling_p_value"),
     ]
     note = (
-        f"Small figures are {percent(result.bounds.level)} confidence bounds. Within 2 of the best AICc, the data do "
+        f"{small_figures(result.bounds)} Within 2 of the best AICc, the data do "
         "not tell models apart. A small p-value (Anderson-Darling) rejects a model."
     )
     parameters = [

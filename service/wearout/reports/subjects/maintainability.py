@@ -36,7 +36,7 @@ def report(request: MaintainabilityRequest, result: MaintainabilityResult) -> Re
                         "M(t)",
                         values(points, "time"),
                         values(points, "maintainability"),
-                        "joined" if request.times else "line",
+                        "joined" if request.times else "line" if request.repair else "steps",
                     )
                 ],
                 [Guide("Mean repair time", x=result.mean_corrective_time)],

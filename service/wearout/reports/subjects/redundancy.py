@@ -1,7 +1,7 @@
 """Redundancy with cold spares, by the exact chain or by simulation."""
 
 from wearout.reports.model import Axis, Chart, Column, Figure, Plot, Report, Series, Table, estimated
-from wearout.reports.subjects.common import bounded, by_time, estimate_series, unshown, values
+from wearout.reports.subjects.common import bounded, by_time, estimate_series, small_figures, unshown, values
 from wearout.reports.words import percent, rough, span
 from wearout.schemas.redundancy import (
     RedundancyRequest,
@@ -56,7 +56,7 @@ def simulation_report(request: RedundancySimulationRequest, result: RedundancySi
         for i, (mode, label) in enumerate(_MODES.items())
     ]
     columns = [Column("time", f"Time ({unit})"), *(estimated(mode, label, rough) for mode, label in _MODES.items())]
-    note = f"are {percent(level)} confidence bounds."
+    note = f"{_MEANING} The band and bars are {percent(level)} confidence bounds."
     return Report(
         title="Redundancy with spares, simulated",
         decision=decision,
@@ -64,9 +64,9 @@ def simulation_report(request: RedundancySimulationRequest, result: RedundancySi
         figures=[
             Figure(name, rough(e.value), bounded(e.lower, e.upper, level, rough)) for name, e in estimates.items()
         ],
-        charts=[_chart(series, total.value or 0.0, unit, f"{_MEANING} The band and bars {note}")],
+        charts=[_chart(series, total.value or 0.0, unit, note)],
         tables=[
-            Table("points", "Probability of failure", result.points, columns, note=f"Small figures {note}"),
+            Table("points", "Probability of failure", result.points, columns, note=small_figures(result.bounds)),
             Table("curve", "Curve", result.curve, [Column("time"), estimated("unreliability")]),
         ],
     )

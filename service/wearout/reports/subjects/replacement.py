@@ -53,7 +53,14 @@ def cost_plot(result: ReplacementAdvice, curve: ReplacementCostCurve, unit: str,
     if curve.true_cost_rates:
         series.append(Series("True cost", intervals, curve.true_cost_rates))
     if best is not None:
-        series.append(Series(f"Recommended: {span(best, unit)}", [best], [result.cost_rate], "mark"))
+        series.append(
+            Series(
+                f"{'By the formula' if approximate else 'Recommended'}: {span(best, unit)}",
+                [best],
+                [result.cost_rate],
+                "mark",
+            )
+        )
     far_apart = bool(intervals) and intervals[-1] > 100 * intervals[0]
     ceiling = 2 * max(result.run_to_failure_cost_rate, result.true_cost_rate)
     return Plot(
@@ -74,8 +81,9 @@ def curve_table(curve: ReplacementCostCurve) -> Table:
 
 
 def _decision(request: ReplacementIntervalRequest, result: ReplacementIntervalResult) -> str:
-    if result.optimal_interval is None:
-        return f"Run the part to failure: {_REASONS[result.reason]}."
+    if result.recommendation == "run_to_failure":
+        advice = "Plan no replacement of the part" if request.policy == "minimal_repair" else "Run the part to failure"
+        return f"{advice}: {_REASONS[result.reason]}."
     advice = f"Replace the part {when(request.policy, result.optimal_interval, request.time_unit)}"
     if result.reason == "min_reliability":
         advice += f" to keep its reliability at {percent(request.min_reliability)} or more"
@@ -110,7 +118,9 @@ def _figures(request: ReplacementIntervalRequest, result: ReplacementIntervalRes
     figures = [Figure(f"Cost per {unit}", number(result.true_cost_rate), remark or "in the long run")]
     if result.optimal_interval is not None:
         figures = [
-            Figure("Interval", span(result.optimal_interval, unit), f"{percent(result.reliability)} of parts reach it"),
+            Figure(
+                "Interval", span(result.optimal_interval, unit), f"{percent(result.reliability)} of parts last so long"
+            ),
             *figures,
             Figure("Running to failure", number(result.run_to_failure_cost_rate), f"cost per {unit}"),
         ]
@@ -134,7 +144,14 @@ def _chart(result: ReplacementIntervalResult, unit: str) -> Plot:
 def _options(request: ReplacementIntervalRequest, result: ReplacementIntervalResult) -> Table:
     rows: list[tuple[str, float | None, float | None, float | None]] = []
     if result.optimal_interval is not None:
-        rows.append(("Recommended", result.optimal_interval, result.true_cost_rate, result.reliability))
+        rows.append(
+            (
+                "By the formula" if request.policy == "block_approximate" else "Recommended",
+                result.optimal_interval,
+                result.true_cost_rate,
+                result.reliability,
+            )
+        )
     if now := result.current:
         rows.append(("Today", now.interval, now.true_cost_rate, now.reliability))
     rows.append(("Run to failure", None, result.run_to_failure_cost_rate, None))
@@ -147,5 +164,5 @@ def _options(request: ReplacementIntervalRequest, result: ReplacementIntervalRes
         Column("reliability", "Parts that last the interval", percent, null="no interval"),
     ]
     named = [dict(zip((column.name for column in columns), row, strict=True)) for row in rows]
-    chosen = "Run to failure" if result.optimal_interval is None else "Recommended"
+    chosen = "Run to failure" if result.optimal_interval is None else rows[0][0]
     return Table("options", "The options compared", named, columns, marked=lambda row: row["option"] == chosen)
