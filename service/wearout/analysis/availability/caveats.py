@@ -1,0 +1,83 @@
+"""What to know before acting on a simulated model."""
+
+import math
+from collections.abc import Collection, Iterator
+
+from wearout.analysis.availability.intervals import Reading
+from wearout.analysis.availability.model import Component, Model
+from wearout.analysis.availability.tallies import CAUSES_ROW, FAILED, STOPPED, SYSTEM_ROW, UNDETECTED
+from wearout.analysis.outcomes import Caveat
+
+# With fewer histories than this behind a mean, its t interval covers the truth less often than it says.
+FEW_HISTORIES = 100
+
+
+def caveats(reading: Reading) -> list[Caveat]:
+    found = [*_about_evidence(reading), *_about_model(reading.model)]
+    model = reading.model
+    if reading.mean(CAUSES_ROW, UNDETECTED) > 0 and not model.age_while_down and len(model.components) > 1:
+        message = (
+            "The system spent time down with a failure that nobody knew of, and nothing aged in that time. If the "
+            "plant runs on meanwhile, as it does with a protective system, set age_while_down to true."
+        )
+        found.append(Caveat("ageing_paused_by_hidden_failure", message))
+    return found
+
+
+def telling_histories(reading: Reading) -> int:
+    """How many histories had a system failure or, if fewer but some did, any downtime."""
+    counts = [round(reading.moments.count * reading.mean(SYSTEM_ROW, column)) for column in (FAILED, STOPPED)]
+    return min(counts) if counts[1] else counts[0]
+
+
+def listed(names: Collection[str]) -> str:
+    shown = ", ".join(repr(name) for name in sorted(names)[:5])
+    return shown if len(names) <= 5 else f"{shown} and {len(names) - 5} more"
+
+
+def _about_evidence(reading: Reading) -> Iterator[Caveat]:
+    count, telling = reading.moments.count, telling_histories(reading)
+    if reading.model.is_deterministic or telling >= FEW_HISTORIES:
+        return
+    if telling == 0:
+        yield Caveat(
+            "no_failures_observed",
+            f"The system failed in none of the {count:,} histories. That shows failure to be rare, not impossible: "
+            "go by the confidence bounds, or run more histories.",
+        )
+    else:
+        yield Caveat(
+            "few_failures",
+            f"Only {telling} of the {count:,} histories had a system failure or downtime, so the intervals of what "
+            f"depends on those may be too narrow. Run enough histories for at least {FEW_HISTORIES}.",
+        )
+
+
+def _about_model(model: Model) -> Iterator[Caveat]:
+    if outside := set(model.components) - set(model.mentions):
+        yield Caveat(
+            "unused_component",
+            f"Not in the structure: {listed(outside)}. Such a component uses crews, parts and money, but cannot stop "
+            "the system.",
+        )
+    parts = model.components.values()
+    idle = (set(model.crews) - {part.crew for part in parts}) | (set(model.spares) - {part.spare for part in parts})
+    if idle:
+        yield Caveat(
+            "unused_resource", f"No component names {listed(idle)} as its crew or spare, so none waits for it."
+        )
+    if spent := [name for name, component in model.components.items() if _can_be_spent(component, model.horizon)]:
+        yield Caveat(
+            "life_exhausted",
+            f"With restoration 0, {listed(spent)} can reach the end of its life's range, and then fails again as soon "
+            "as it is repaired. Raise restoration or replace it preventively.",
+        )
+
+
+def _can_be_spent(component: Component, horizon: float) -> bool:
+    if component.restoration > 0:
+        return False
+    oldest, plan = component.initial_age + horizon, component.preventive
+    if plan:
+        oldest = min(oldest, plan.interval + (component.initial_age + plan.offset) * (plan.policy == "block"))
+    return math.isinf(component.life.cumulative_hazard(oldest))

@@ -1,0 +1,192 @@
+"""The work of comparing variants of a model on common random numbers.
+
+History i of every variant draws from the same streams, so most of the scatter cancels in a difference.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import add
+
+import numpy as np
+
+from wearout.analysis.availability.caveats import caveats, listed
+from wearout.analysis.availability.intervals import Reading
+from wearout.analysis.availability.summary import Headlines, headlines
+from wearout.analysis.availability.tallies import (
+    COST,
+    DOWNTIME,
+    FAILED,
+    FAILURES,
+    FIRST_UNIT_ROW,
+    SYSTEM_ROW,
+    TARGET,
+    THROUGHPUT,
+)
+from wearout.analysis.availability.totals import Simulator, batches
+from wearout.analysis.chunks import Json, Round, split_histories
+from wearout.analysis.estimates import Estimate, Moments
+from wearout.analysis.outcomes import Caveat, Refusal
+
+_BATCH = 16_384
+# Each quantity's tally, and whether the quantity rises (1) or falls (-1) with it.
+_TALLIES = {
+    "availability": (DOWNTIME, -1),
+    "reliability": (FAILED, -1),
+    "failures": (FAILURES, 1),
+    "cost": (COST, 1),
+    "throughput": (THROUGHPUT, 1),
+}
+
+
+@contextmanager
+def blamed_on(field: str) -> Iterator[None]:
+    """Put `field` before the path of any refusal."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise Refusal(f"{field}.{refusal.field}", refusal.message) from refusal
+
+
+@dataclass(frozen=True)
+class Variant:
+    """`field` is where the request defines it. `interval` is set on the variants of a sweep."""
+
+    name: str
+    field: str
+    simulator: Simulator
+    interval: float | None = None
+
+
+@dataclass(frozen=True)
+class VariantSummary(Headlines):
+    name: str
+    interval: float | None
+    difference: dict[str, Estimate] | None
+    difference_from_best: Estimate | None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    variants: list[VariantSummary]
+    best: str
+    indistinguishable_from_best: list[str]
+    warnings: list[Caveat]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The first variant is the base.
+
+    What is merged is three sets of moments: `own`, the system's rows of each variant; `from_base`, each variant's
+    headline tallies less the base's; and `pairs`, the objective's tally of each variant less that of each other.
+    """
+
+    variants: list[Variant]
+    objective: str
+    histories: int
+    confidence: float
+
+    @property
+    def seconds_each(self) -> float:
+        return sum(variant.simulator.effort.seconds for variant in self.variants) + 5e-9 * len(self.variants) ** 2
+
+    def split(self, merged: Json | None) -> Round | None:
+        return Round(split_histories(0, self.histories, self.seconds_each)) if merged is None else None
+
+    def run(self, chunk: Json) -> Json:
+        return reduce(self.merge, (self._run_batch(*batch) for batch in batches(chunk, _BATCH)))
+
+    def _run_batch(self, first: int, count: int) -> Json:
+        own, rows = [], []
+        for variant in self.variants:
+            with blamed_on(variant.field):
+                batch = variant.simulator.run(first, count)
+            own.append(Moments(count, batch.moments.mean[:FIRST_UNIT_ROW], batch.moments.squares[:FIRST_UNIT_ROW]))
+            rows.append(batch.headlines)
+        scores = np.array([row[_TALLIES[self.objective][0]] for row in rows])
+        return {
+            "own": _stacked(own).to_json(),
+            "from_base": _stacked([Moments.of((row - rows[0]).T) for row in rows]).to_json(),
+            "pairs": _stacked([Moments.of((score - scores).T) for score in scores]).to_json(),
+        }
+
+    def merge(self, merged: Json | None, part: Json) -> Json:
+        if merged is None:
+            return part
+        return {key: add(Moments.from_json(merged[key]), Moments.from_json(part[key])).to_json() for key in part}
+
+    def finish(self, merged: Json) -> Verdict:
+        own, from_base, pairs = (Moments.from_json(merged[key]) for key in ("own", "from_base", "pairs"))
+        readings = [
+            Reading(variant.simulator.model, Moments(own.count, own.mean[i], own.squares[i]), self.confidence)
+            for i, variant in enumerate(self.variants)
+        ]
+        column = _TALLIES[self.objective][0]
+        best = int(np.argmin(own.mean[:, SYSTEM_ROW, column] * (-1 if column == THROUGHPUT else 1)))
+        # Bonferroni: the intervals against the best hold all at once.
+        joint = 1 - (1 - self.confidence) / (len(self.variants) - 1)
+        summaries = []
+        for i, (variant, reading) in enumerate(zip(self.variants, readings, strict=True)):
+            paired = replace(reading, moments=from_base)
+            difference = {
+                name: _difference(name, paired, (i, tally), readings[0]) for name, (tally, _) in _TALLIES.items()
+            }
+            behind = _difference(self.objective, Reading(reading.model, pairs, joint), (i, best), readings[best])
+            summaries.append(
+                VariantSummary(
+                    **vars(headlines(reading)),
+                    name=variant.name,
+                    interval=variant.interval,
+                    difference=difference if i else None,
+                    difference_from_best=behind if i != best else None,
+                )
+            )
+        close = [s.name for s in summaries if (gap := s.difference_from_best) and gap.lower <= 0 <= gap.upper]
+        return Verdict(summaries, summaries[best].name, close, list(self._caveats(readings, best, close)))
+
+    def _caveats(self, readings: list[Reading], best: int, close: list[str]) -> Iterator[Caveat]:
+        by_code: dict[str, dict[str, str]] = {}
+        for variant, reading in zip(self.variants, readings, strict=True):
+            for caveat in caveats(reading):
+                by_code.setdefault(caveat.code, {})[variant.name] = caveat.message
+        for code, messages in by_code.items():
+            name, message = next(iter(messages.items()))
+            yield Caveat(code, f"In {name!r}{f' and {len(messages) - 1} more' * (len(messages) > 1)}: {message}")
+        if close:
+            message = (
+                f"These histories cannot tell the best from {listed(close)}. Run more, or choose on other grounds."
+            )
+            yield Caveat("best_not_distinct", message)
+        swept, chosen = [v.interval for v in self.variants if v.interval], self.variants[best].interval
+        if len(swept) > 1 and chosen in (min(swept), max(swept)):
+            yield Caveat("best_at_edge", "The best interval is at an end of the sweep. Sweep further that way.")
+        targets = [reading.mean(SYSTEM_ROW, TARGET) for reading in readings]
+        if any(r.model.lost_production_cost for r in readings) and not math.isclose(min(targets), max(targets)):
+            message = (
+                "The variants lose production against different targets, so their costs are not comparable. Give "
+                "them all the same demand."
+            )
+            yield Caveat("demand_differs", message)
+
+
+def _stacked(parts: list[Moments]) -> Moments:
+    return Moments(parts[0].count, np.array([p.mean for p in parts]), np.array([p.squares for p in parts]))
+
+
+def _difference(name: str, paired: Reading, index: tuple[int, int], other: Reading) -> Estimate:
+    """A quantity in `paired.model` less that in `other.model`, from the moments of the differences of its tally."""
+    models, (column, sign) = (paired.model, other.model), _TALLIES[name]
+    reach = {DOWNTIME: paired.model.horizon, FAILED: 1.0}.get(column, math.inf)
+    certain = (
+        models[0] == models[1]
+        or (column == COST and not any(model.has_costs for model in models))
+        or (column in (DOWNTIME, THROUGHPUT) and all(model.is_never_down for model in models))
+    )
+    least_certain = other.model if paired.model.is_deterministic else paired.model
+    found = replace(paired, model=least_certain).estimate(*index, reach, certain=certain, least=-reach)
+    scale = sign / (reach if column == DOWNTIME else 1.0)
+    lower, upper = sorted((scale * found.lower + 0.0, scale * found.upper + 0.0))
+    return Estimate(scale * found.value + 0.0, abs(scale) * found.std_error, lower, upper)

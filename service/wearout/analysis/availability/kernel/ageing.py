@@ -1,0 +1,71 @@
+"""A unit's age, its next failure and its condition."""
+
+import math
+
+from wearout.analysis.availability.kernel.events import AGE_DUE, FAILURE, NEVER, event_key, is_due, set_wear
+from wearout.analysis.availability.kernel.state import LIFE_STREAM, NO_JOB, Plant, Unit, called, inlined
+from wearout.analysis.availability.tallies import UNDETECTED, UP
+from wearout.analysis.sampling.draws import draw_remaining
+
+_ROUNDING = 1e-12
+
+
+@inlined
+def enter(plant: Plant, unit: Unit, condition: int) -> None:
+    """Book the time spent in the old condition and begin the new one."""
+    unit.tally[unit.condition] += plant.now - unit.since
+    unit.condition, unit.since = condition, plant.now
+
+
+@inlined
+def renew(plant: Plant, unit: Unit, age: float) -> None:
+    """Make the unit sound at a virtual age, and draw how long it will last."""
+    unit.age, unit.failed = age, False
+    unit.life_left = draw_remaining(plant.table, unit.life, age, plant.streams, unit.first_stream + LIFE_STREAM)
+
+
+@inlined
+def resume(plant: Plant, unit: Unit) -> None:
+    """Put the unit in service. One with a hidden failure is believed to run, and is still replaced by age."""
+    enter(plant, unit, UNDETECTED if unit.failed else UP)
+    unit.ageing = True
+    plan_wear(plant, unit)
+
+
+@inlined
+def stop(plant: Plant, unit: Unit, condition: int) -> None:
+    """Take the unit out of service, or change the reason why it is out."""
+    enter(plant, unit, condition)
+    if unit.ageing:
+        unit.ageing = False
+        set_wear(plant, unit, NEVER)
+
+
+@inlined
+def plan_wear(plant: Plant, unit: Unit) -> None:
+    """Enter the unit's failure or its age replacement, whichever comes first. `unit.age` must be up to date."""
+    limit = unit.age_limit if unit.job == NO_JOB else math.inf
+    fails = unit.life_left <= limit - unit.age + _ROUNDING * limit
+    left = unit.life_left if fails else limit - unit.age
+    unit.aged_at = plant.clock
+    unit.due = plant.clock + (left * unit.pace if left > 0 else 0.0)
+    set_wear(plant, unit, event_key(unit.due, (FAILURE if fails else AGE_DUE) + unit.number))
+
+
+@inlined
+def grow_older(plant: Plant, unit: Unit) -> None:
+    """Bring the age of a unit in service up to date."""
+    worn = (plant.clock - unit.aged_at) / unit.pace
+    unit.age, unit.life_left, unit.aged_at = unit.age + worn, unit.life_left - worn, plant.clock
+
+
+@called
+def set_pace(plant: Plant, unit: Unit, pace: float) -> None:
+    """Change how fast the unit ages. What is due at this instant still happens."""
+    if not unit.ageing or pace == unit.pace:
+        unit.pace = pace
+        return
+    grow_older(plant, unit)
+    unit.pace = pace
+    if not is_due(plant, unit):
+        plan_wear(plant, unit)

@@ -1,0 +1,111 @@
+"""What happens next.
+
+Failures and age replacements follow the ageing clock and sit in a tournament tree, one leaf a unit. Everything else
+follows the calendar and sits in a heap, the agenda. Both are ordered by one integer key that holds the time to ten
+significant digits, then the kind of event, then the number of what it concerns.
+"""
+
+import numpy as np
+
+from wearout.analysis.availability.kernel.state import Plant, Unit, called, inlined
+
+SUBJECT_MASK = 2**16 - 1
+CODE_MASK = 2**19 - 1
+KIND_MASK = CODE_MASK - SUBJECT_MASK
+
+# The kinds of event, in the order in which simultaneous ones happen. A code is a kind plus a subject's number.
+DELIVERY, WORK_DONE, SWITCHED, FAILURE, CREW_FREE, AGE_DUE, BLOCK_DUE, INSPECTION_DUE = range(0, 2**19, 2**16)
+LAST_AT_HORIZON = AGE_DUE - 1  # Planned work that falls due at the horizon is not begun.
+NEVER = int(np.float64(np.inf).view(np.int64))
+
+
+@inlined
+def event_key(time: float, code: int) -> int:
+    """Times are not negative, so they are ordered as their bits are."""
+    return ((int(np.float64(time).view(np.int64)) + (CODE_MASK + 1) // 2) & ~CODE_MASK) | code
+
+
+@inlined
+def set_wear(plant: Plant, unit: Unit, key: int) -> None:
+    """Replace the unit's entry in the tree, whose root is then the least key."""
+    slot = plant.wear_leaves + unit.number
+    plant.wear[slot] = key
+    while slot > 1:
+        key = min(key, plant.wear[slot ^ np.uint64(1)])
+        slot >>= np.uint64(1)
+        plant.wear[slot] = key
+
+
+@inlined
+def is_due(plant: Plant, unit: Unit) -> bool:
+    """Whether the ageing clock has reached the unit's next event."""
+    return event_key(unit.due, 0) <= event_key(plant.clock, 0)
+
+
+@inlined
+def next_wear(plant: Plant) -> int:
+    """The key of the tree's first event, on the calendar. One that was due as the clock stopped still happens."""
+    key: int = plant.wear[1]
+    if not plant.pauses or key >= NEVER:
+        return key
+    unit = plant.units[key & SUBJECT_MASK]
+    if plant.paused:
+        return event_key(plant.now, key & CODE_MASK) if is_due(plant, unit) else NEVER
+    return event_key(unit.due + plant.lag, key & CODE_MASK)
+
+
+@inlined
+def schedule(plant: Plant, time: float, code: int) -> None:
+    """Add to the agenda, which starts at slot 1. Slot 0 holds a key below all others, and unused slots hold NEVER."""
+    plant.agenda_size += 1
+    _rise(plant, np.uint64(plant.agenda_size), event_key(time, code), time)
+
+
+@inlined
+def _rise(plant: Plant, slot: np.uint64, key: int, time: float) -> None:
+    while plant.agenda[slot >> np.uint64(1)].key > key:
+        _move(plant, slot >> np.uint64(1), slot)
+        slot >>= np.uint64(1)
+    plant.agenda[slot].key, plant.agenda[slot].time = key, time
+
+
+@inlined
+def _move(plant: Plant, source: np.uint64, target: np.uint64) -> None:
+    plant.agenda[target].key, plant.agenda[target].time = plant.agenda[source].key, plant.agenda[source].time
+
+
+@inlined
+def drop_first(plant: Plant) -> None:
+    """Take the first event off the agenda."""
+    size = np.uint64(plant.agenda_size)
+    key, time = plant.agenda[size].key, plant.agenda[size].time
+    plant.agenda[size].key = NEVER
+    plant.agenda_size -= 1
+    if size == 1:
+        return
+    slot, child = np.uint64(1), np.uint64(2)
+    while child < size:
+        child += np.uint64(plant.agenda[child + np.uint64(1)].key < plant.agenda[child].key)
+        _move(plant, child, slot)
+        slot, child = child, child + child
+    _rise(plant, slot, key, time)
+
+
+@called
+def cancel(plant: Plant, code: int) -> None:
+    """Take off the agenda the event with this code, which must be on it."""
+    slot = 1
+    while plant.agenda[slot].key & CODE_MASK != code:
+        slot += 1
+    _rise(plant, np.uint64(slot), -1, 0.0)
+    drop_first(plant)
+
+
+@inlined
+def clear_events(plant: Plant) -> None:
+    plant.agenda[0].key = -1
+    for slot in range(1, plant.agenda_size + 2):
+        plant.agenda[slot].key = NEVER
+    plant.agenda_size = 0
+    for slot in range(2 * plant.wear_leaves):
+        plant.wear[slot] = NEVER

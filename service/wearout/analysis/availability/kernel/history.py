@@ -1,0 +1,196 @@
+"""The event loop."""
+
+import math
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.availability.kernel.accounts import close_accounts, fold_accounts
+from wearout.analysis.availability.kernel.ageing import renew, resume
+from wearout.analysis.availability.kernel.blocks import finish_switch, reset_structure, update_structure
+from wearout.analysis.availability.kernel.capacity import reset_production
+from wearout.analysis.availability.kernel.events import (
+    AGE_DUE,
+    BLOCK_DUE,
+    CREW_FREE,
+    INSPECTION_DUE,
+    KIND_MASK,
+    LAST_AT_HORIZON,
+    SUBJECT_MASK,
+    SWITCHED,
+    WORK_DONE,
+    clear_events,
+    drop_first,
+    event_key,
+    next_wear,
+)
+from wearout.analysis.availability.kernel.maintenance import (
+    fail,
+    finish_work,
+    plan_next,
+    reach_age_limit,
+    reach_block_date,
+    reach_inspection_date,
+    seek_crew,
+    start_work,
+)
+from wearout.analysis.availability.kernel.outages import begin_outage, end_outage, share_downtime
+from wearout.analysis.availability.kernel.resources import hand_over
+from wearout.analysis.availability.kernel.standby import pace_of
+from wearout.analysis.availability.kernel.state import (
+    INSPECTION,
+    NO_JOB,
+    NONE,
+    PREVENTIVE,
+    Plant,
+    Unit,
+    called,
+    inlined,
+)
+from wearout.analysis.availability.tallies import EVENTS, HEADLINES, UP
+from wearout.analysis.compiler import compiled
+from wearout.analysis.sampling.streams import stream
+
+
+@compiled(_nrt=False)
+def simulate(plant: Plant, seed: int, first: int, budget: int, headlines: Floats, moments: Floats) -> int:
+    """Run one history for each column of `headlines`, numbered from `first`.
+
+    Returns what is left of `budget`, a number of events. If that is negative the histories were not finished.
+    """
+    for done in range(headlines.shape[1]):
+        _reset(plant, seed, first + done)
+        events = _run(plant, budget)
+        budget -= events
+        if budget < 0:
+            break
+        plant.tally[EVENTS] = events
+        close_accounts(plant)
+        for column in range(HEADLINES):
+            headlines[column, done] = plant.tally[column]
+        fold_accounts(plant, moments, 1 / (done + 1))
+    return budget
+
+
+@called
+def _reset(plant: Plant, seed: int, history: int) -> None:
+    plant.now = plant.clock = plant.lag = 0.0
+    plant.up, plant.paused = True, False
+    for number in range(plant.stream_count):
+        plant.streams[number] = stream(seed, history, plant.stream_keys[number])
+    clear_events(plant)
+    reset_structure(plant)
+    reset_production(plant)
+    for number in range(plant.resource_count):
+        resource = plant.resources[number]
+        resource.free, resource.since, resource.head = resource.total, 0.0, NONE
+    for number in range(plant.unit_count):
+        _reset_unit(plant, plant.units[number])
+
+
+@inlined
+def _reset_unit(plant: Plant, unit: Unit) -> None:
+    unit.condition, unit.since, unit.job, unit.up, unit.overdue = UP, 0.0, NO_JOB, True, False
+    unit.pace = pace_of(plant, unit)
+    renew(plant, unit, unit.initial_age)
+    resume(plant, unit)
+    for job in range(PREVENTIVE, INSPECTION + 1):
+        if unit.intervals[job] < math.inf:
+            unit.rounds[job] = 0
+            plan_next(plant, unit, job)
+
+
+@inlined
+def _run(plant: Plant, budget: int) -> int:
+    """Play events up to the horizon and return their number, or give up after more than `budget`."""
+    last, events = event_key(plant.horizon, LAST_AT_HORIZON), 0
+    while events <= budget:
+        wear, planned = next_wear(plant), plant.agenda[1].key
+        if min(wear, planned) > last:
+            _pass_time(plant, plant.horizon)
+            break
+        events += 1
+        if wear < planned:
+            _play_wear(plant, wear)
+        else:
+            _play_agenda(plant, planned)
+    return events
+
+
+@inlined
+def _pass_time(plant: Plant, time: float) -> None:
+    """Events of one instant may differ in their last digits, which must not turn time back or pass the horizon."""
+    time = min(max(time, plant.now), plant.horizon)
+    if not plant.up and time > plant.now:
+        share_downtime(plant, time - plant.now)
+    plant.now = time
+
+
+@inlined
+def _play_wear(plant: Plant, key: int) -> None:
+    unit = plant.units[key & SUBJECT_MASK]
+    if not plant.paused:
+        _pass_time(plant, unit.due + plant.lag)
+        plant.clock = max(plant.clock, unit.due)
+    if key & KIND_MASK == AGE_DUE:
+        reach_age_limit(plant, unit)
+        _settle_planned(plant, unit)
+    else:
+        fail(plant, unit)
+        update_structure(plant, unit, False)
+        if plant.up and not plant.nodes[0].up:
+            begin_outage(plant, unit, True)
+
+
+@inlined
+def _play_agenda(plant: Plant, key: int) -> None:
+    _pass_time(plant, plant.agenda[1].time)
+    if not plant.paused:
+        plant.clock = max(plant.clock, plant.now - plant.lag)
+    drop_first(plant)
+    if key & KIND_MASK == WORK_DONE:
+        unit = plant.units[key & SUBJECT_MASK]
+        finish_work(plant, unit)
+        _settle(plant, unit)
+    else:
+        _play_other(plant, key & KIND_MASK, key & SUBJECT_MASK)
+
+
+@called
+def _play_other(plant: Plant, kind: int, subject: int) -> None:
+    if kind == SWITCHED:
+        finish_switch(plant, plant.nodes[subject])
+        if plant.nodes[0].up and not plant.up:
+            end_outage(plant)
+        return
+    number = subject if kind >= BLOCK_DUE else hand_over(plant, plant.resources[subject])
+    if number == NONE:
+        return
+    unit = plant.units[number]
+    if kind == INSPECTION_DUE:
+        reach_inspection_date(plant, unit)
+    elif kind == BLOCK_DUE:
+        reach_block_date(plant, unit)
+    elif kind == CREW_FREE:
+        start_work(plant, unit)
+    else:
+        seek_crew(plant, unit)
+    _settle_planned(plant, unit)
+
+
+@inlined
+def _settle(plant: Plant, unit: Unit) -> None:
+    """Tell the structure if the unit has returned to service."""
+    if unit.condition == UP and not unit.up:
+        update_structure(plant, unit, True)
+        if plant.nodes[0].up and not plant.up:
+            end_outage(plant)
+    elif unit.condition != UP:
+        _settle_planned(plant, unit)
+
+
+@called
+def _settle_planned(plant: Plant, unit: Unit) -> None:
+    """Tell the structure if planned work has taken the unit down."""
+    if unit.up and unit.condition != UP:
+        update_structure(plant, unit, False)
+        if plant.up and not plant.nodes[0].up:
+            begin_outage(plant, unit, False)

@@ -1,0 +1,177 @@
+"""The course of a job: it falls due, gets its part, gets its crew, is done, and the unit returns to service."""
+
+import math
+
+from wearout.analysis.availability.kernel.ageing import grow_older, renew, resume, stop
+from wearout.analysis.availability.kernel.events import (
+    BLOCK_DUE,
+    CREW_FREE,
+    DELIVERY,
+    INSPECTION_DUE,
+    WORK_DONE,
+    schedule,
+)
+from wearout.analysis.availability.kernel.resources import acquire, change_free
+from wearout.analysis.availability.kernel.state import (
+    CORRECTIVE,
+    DETECTION_STREAM,
+    INSPECTION,
+    LEAD_TIME_STREAM,
+    NO_JOB,
+    NONE,
+    PREVENTIVE,
+    Plant,
+    Unit,
+    called,
+    inlined,
+)
+from wearout.analysis.availability.tallies import (
+    IN_PLANNED_WORK,
+    IN_REPAIR,
+    OWN_FAILURES,
+    REPAIRS,
+    WAITING_FOR_CREW,
+    WAITING_FOR_PART,
+)
+from wearout.analysis.sampling.draws import draw
+from wearout.analysis.sampling.streams import uniform
+
+
+@inlined
+def fail(plant: Plant, unit: Unit) -> None:
+    unit.tally[OWN_FAILURES] += 1
+    unit.age += unit.life_left
+    unit.failed, unit.failed_age, unit.life_left = True, unit.age, math.inf
+    if unit.hidden or unit.job != NO_JOB:
+        _fail_without_new_job(plant, unit)
+        return
+    unit.job = CORRECTIVE
+    if unit.pool == NONE and unit.crew == NONE:
+        start_work(plant, unit)
+    else:
+        seek_part(plant, unit)
+
+
+@called
+def _fail_without_new_job(plant: Plant, unit: Unit) -> None:
+    if unit.hidden:
+        resume(plant, unit)
+    else:  # It ran while its replacement waited. The repair takes over that job's part and place in the queue.
+        unit.job = CORRECTIVE
+        stop(plant, unit, unit.waiting_for)
+
+
+@called
+def reach_age_limit(plant: Plant, unit: Unit) -> None:
+    grow_older(plant, unit)
+    _begin_replacement(plant, unit)
+
+
+@called
+def reach_block_date(plant: Plant, unit: Unit) -> None:
+    """A unit that is being repaired or replaced misses its turn; one that is being inspected has it afterwards."""
+    plan_next(plant, unit, PREVENTIVE)
+    if unit.job == NO_JOB:
+        grow_older(plant, unit)
+        _begin_replacement(plant, unit)
+    elif unit.job == INSPECTION:
+        unit.overdue = True
+
+
+@called
+def reach_inspection_date(plant: Plant, unit: Unit) -> None:
+    plan_next(plant, unit, INSPECTION)
+    if unit.job == NO_JOB:
+        grow_older(plant, unit)
+        unit.job = INSPECTION
+        start_work(plant, unit)
+
+
+@inlined
+def plan_next(plant: Plant, unit: Unit, job: int) -> None:
+    """Put the next block replacement or inspection on the agenda. Multiplying keeps the dates from drifting."""
+    time = unit.offsets[job] + unit.rounds[job] * unit.intervals[job]
+    unit.rounds[job] += 1
+    schedule(plant, time, (BLOCK_DUE if job == PREVENTIVE else INSPECTION_DUE) + unit.number)
+
+
+@inlined
+def _begin_replacement(plant: Plant, unit: Unit) -> None:
+    unit.job = PREVENTIVE
+    if unit.runs_while_waiting:
+        resume(plant, unit)
+    seek_part(plant, unit)
+
+
+@called
+def seek_part(plant: Plant, unit: Unit) -> None:
+    """Every demand orders one part, whether or not the shelf can meet it."""
+    if unit.pool != NONE:
+        pool = plant.resources[unit.pool]
+        lead_time = draw(plant.table, pool.lead_time, plant.streams, unit.first_stream + LEAD_TIME_STREAM)
+        schedule(plant, plant.now + lead_time, DELIVERY + unit.pool)
+        if not acquire(plant, pool, unit):
+            unit.waiting_for = WAITING_FOR_PART
+            _wait(plant, unit)
+            return
+    seek_crew(plant, unit)
+
+
+@called
+def seek_crew(plant: Plant, unit: Unit) -> None:
+    if unit.crew == NONE or acquire(plant, plant.resources[unit.crew], unit):
+        start_work(plant, unit)
+    else:
+        unit.waiting_for = WAITING_FOR_CREW
+        _wait(plant, unit)
+
+
+@inlined
+def _wait(plant: Plant, unit: Unit) -> None:
+    if unit.job == CORRECTIVE or not unit.runs_while_waiting:
+        stop(plant, unit, unit.waiting_for)
+
+
+@inlined
+def start_work(plant: Plant, unit: Unit) -> None:
+    """Planned work that takes no time does not take the unit down. A failure always does."""
+    job = unit.job
+    duration = draw(plant.table, unit.durations[job], plant.streams, unit.first_stream + job)
+    schedule(plant, plant.now + duration, WORK_DONE + unit.number)
+    unit.tally[REPAIRS + job] += 1
+    stop(plant, unit, IN_REPAIR if job == CORRECTIVE else IN_PLANNED_WORK if duration > 0 else unit.condition)
+
+
+@inlined
+def finish_work(plant: Plant, unit: Unit) -> None:
+    if unit.job == INSPECTION:
+        _finish_inspection(plant, unit)
+        return
+    if unit.crew != NONE:
+        _release_crew(plant, unit)
+    renew(plant, unit, unit.failed_age * unit.age_kept if unit.job == CORRECTIVE and unit.age_kept > 0 else 0.0)
+    unit.job = NO_JOB
+    resume(plant, unit)
+
+
+@called
+def _release_crew(plant: Plant, unit: Unit) -> None:
+    """With jobs waiting, the choice among them is an event of its own, after any failures of this instant."""
+    crew = plant.resources[unit.crew]
+    if crew.head == NONE:
+        change_free(plant, crew, 1)
+    else:
+        schedule(plant, plant.now, CREW_FREE + unit.crew)
+
+
+@called
+def _finish_inspection(plant: Plant, unit: Unit) -> None:
+    overdue, unit.overdue = unit.overdue, False
+    if unit.failed and uniform(plant.streams, unit.first_stream + DETECTION_STREAM) < unit.detection:
+        unit.job = CORRECTIVE
+        seek_part(plant, unit)
+    elif overdue:
+        _begin_replacement(plant, unit)
+    else:
+        unit.job = NO_JOB
+        resume(plant, unit)

@@ -1,0 +1,100 @@
+"""The work of simulating one model, for a number of histories or until a precision is reached."""
+
+import math
+from dataclasses import dataclass
+from functools import reduce
+from operator import add
+
+from wearout.analysis.availability.caveats import FEW_HISTORIES, caveats, telling_histories
+from wearout.analysis.availability.intervals import Reading
+from wearout.analysis.availability.summary import Summary, summarise
+from wearout.analysis.availability.totals import Simulator, Totals, batches
+from wearout.analysis.chunks import MAX_JOB_SECONDS, Json, Round, split_histories
+from wearout.analysis.estimates import Estimate, Moments
+from wearout.analysis.outcomes import Caveat, Refusal
+
+_FIRST_ROUND = 1_000
+_LEAST_GROWTH, _MOST_GROWTH, _MARGIN = 1.2, 10.0, 1.1
+_ROWS_PER_CHUNK_SECOND = 500  # A large model's parts are large to store, so its chunks are made longer.
+
+
+@dataclass(frozen=True)
+class Precision:
+    """The widest acceptable half-width of one quantity's interval: the larger of an absolute and a relative one."""
+
+    of: str
+    half_width: float
+    relative_half_width: float
+
+    def shortfall(self, reading: Reading) -> float:
+        """By what factor the histories must grow, as far as these tell. At most 1 once the precision is reached."""
+        estimate: Estimate = getattr(reading, self.of)
+        reached = max(estimate.upper - estimate.value, estimate.value - estimate.lower)
+        wanted = max(self.half_width, self.relative_half_width * estimate.value)
+        if reached == 0:
+            return 0.0
+        factor = min(reached / wanted, 1e100) ** 2 if wanted else math.inf
+        # A variance that rests on a handful of failures is mostly too small, and would stop the run early.
+        telling = telling_histories(reading) if self.of != "reliability" else 0
+        return max(factor, FEW_HISTORIES / telling) if telling else factor
+
+
+@dataclass(frozen=True)
+class Outcome:
+    histories: int
+    summary: Summary
+    precision_reached: bool | None
+    warnings: list[Caveat]
+
+
+def check_work(histories: int, seconds_each: float) -> None:
+    if histories * seconds_each > MAX_JOB_SECONDS:
+        raise Refusal(
+            "histories",
+            f"This is about {histories * seconds_each:,.0f} s of work, and the limit is {MAX_JOB_SECONDS:,.0f} s. "
+            f"Ask for at most {int(MAX_JOB_SECONDS / seconds_each):,} histories, or shorten the horizon.",
+        )
+
+
+@dataclass(frozen=True)
+class Study:
+    """With a `precision`, `histories` is the most that will be run."""
+
+    simulator: Simulator
+    histories: int
+    confidence: float
+    precision: Precision | None = None
+
+    def split(self, merged: Json | None) -> Round | None:
+        done = merged["moments"]["count"] if merged else 0
+        goal = min(self._goal(merged, done), self.histories)
+        if goal <= done:
+            return None
+        seconds_each = self.simulator.effort.seconds / max(1, self.simulator.rows / _ROWS_PER_CHUNK_SECOND)
+        return Round(split_histories(done, goal - done, seconds_each), math.log(goal) / math.log(self.histories))
+
+    def _goal(self, merged: Json | None, done: int) -> int:
+        if self.precision is None:
+            return self.histories
+        if merged is None:
+            return _FIRST_ROUND
+        shortfall = self.precision.shortfall(self._reading(Moments.from_json(merged["moments"])))
+        return done if shortfall <= 1 else math.ceil(done * min(max(_MARGIN * shortfall, _LEAST_GROWTH), _MOST_GROWTH))
+
+    def run(self, chunk: Json) -> Json:
+        return reduce(add, (self.simulator.run(*batch).totals() for batch in batches(chunk))).to_json()
+
+    def merge(self, merged: Json | None, part: Json) -> Json:
+        return part if merged is None else (Totals.from_json(merged) + Totals.from_json(part)).to_json()
+
+    def finish(self, merged: Json) -> Outcome:
+        totals = Totals.from_json(merged)
+        reading = self._reading(totals.moments)
+        warnings, reached = caveats(reading), self.precision.shortfall(reading) <= 1 if self.precision else None
+        if reached is False:
+            message = f"The precision was not reached in {self.histories:,} histories. Raise histories or ask for less."
+            warnings.append(Caveat("precision_not_reached", message))
+        return Outcome(totals.moments.count, summarise(reading, totals), reached, warnings)
+
+    def _reading(self, moments: Moments) -> Reading:
+        return Reading(self.simulator.model, moments, self.confidence)

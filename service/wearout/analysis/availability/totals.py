@@ -1,0 +1,100 @@
+"""Running histories, and what is kept of them: totals that merge, and whose size does not grow with their number."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.availability.checks import check_model
+from wearout.analysis.availability.effort import estimate_effort
+from wearout.analysis.availability.model import Model
+from wearout.analysis.availability.spread import Spread
+from wearout.analysis.availability.tallies import COST, DOWNTIME, FAILURES, FIRST_UNIT_ROW, HEADLINES, THROUGHPUT, WIDTH
+from wearout.analysis.chunks import Json
+from wearout.analysis.estimates import Moments
+from wearout.analysis.outcomes import Refusal
+
+if TYPE_CHECKING:
+    from wearout.analysis.availability.layout import Layout
+
+SPREAD_COLUMNS = (DOWNTIME, FAILURES, COST, THROUGHPUT)
+_BATCH = 65_536
+_LARGEST_TALLY = 1e140  # Squared and summed over any number of histories, it stays finite.
+# A batch is given up once it has had this many times the expected events, and this many seconds' worth besides.
+_OVERRUN, _GRACE_SECONDS = 5, 5.0
+
+
+@dataclass(frozen=True)
+class Totals:
+    """`moments` and `curve` have the rows of `tallies`, and `spreads` are those of SPREAD_COLUMNS."""
+
+    moments: Moments
+    curve: Floats
+    spreads: tuple[Spread, ...]
+
+    @classmethod
+    def from_json(cls, stored: Json) -> Self:
+        spreads = tuple(Spread.from_json(spread) for spread in stored["spreads"])
+        return cls(Moments.from_json(stored["moments"]), np.array(stored["curve"], dtype=float), spreads)
+
+    def to_json(self) -> Json:
+        spreads = [spread.to_json() for spread in self.spreads]
+        return {"moments": self.moments.to_json(), "curve": self.curve.tolist(), "spreads": spreads}
+
+    def __add__(self, other: "Totals") -> "Totals":
+        spreads = tuple(ours + theirs for ours, theirs in zip(self.spreads, other.spreads, strict=True))
+        return Totals(self.moments + other.moments, self.curve + other.curve, spreads)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some histories. `headlines` has a row for each of the system's first tallies and a column for each history."""
+
+    headlines: Floats
+    moments: Moments
+    curve: Floats
+
+    def totals(self) -> Totals:
+        return Totals(self.moments, self.curve, tuple(Spread.of(self.headlines[column]) for column in SPREAD_COLUMNS))
+
+
+class Simulator:
+    """Runs one model's histories. Building one checks the model, and neither imports nor compiles the kernel."""
+
+    def __init__(self, model: Model, seed: int, points: int = 1) -> None:
+        check_model(model)
+        self.model, self.effort = model, estimate_effort(model)
+        self.rows = FIRST_UNIT_ROW + len(model.components) + len(model.crews) + len(model.spares)
+        self._seed, self._points = seed, points
+
+    @cached_property
+    def _layout(self) -> "Layout":
+        from wearout.analysis.availability.layout import Layout
+
+        return Layout(self.model, self._points)
+
+    def run(self, first: int, count: int) -> Batch:
+        from wearout.analysis.availability.kernel.history import simulate
+
+        plant, headlines, moments = self._layout.fill(), np.zeros((HEADLINES, count)), np.zeros((self.rows, 2 * WIDTH))
+        budget = int((self.effort.events + 1) * (_OVERRUN * count + _GRACE_SECONDS / self.effort.seconds))
+        if simulate(plant, self._seed, first, budget, headlines, moments) < 0:
+            raise Refusal(
+                "components",
+                f"Time stopped advancing near {plant['now']:.6g}: there were far more events than this model should "
+                "have. Look for a component that fails again at once and is repaired in next to no time.",
+            )
+        if not headlines.max() < _LARGEST_TALLY:
+            raise Refusal("lost_production_cost", "The cost is too large to compute with. Use larger units.")
+        curve = plant["curve"][:, : self._points + 1].copy()
+        return Batch(headlines, Moments(count, moments[:, :WIDTH], moments[:, WIDTH:]), curve)
+
+
+def batches(chunk: Json, size: int = _BATCH) -> Iterator[tuple[int, int]]:
+    """A chunk's histories as (first, count), few enough at a time that their headlines take little memory."""
+    end = chunk["first"] + chunk["count"]
+    for first in range(chunk["first"], end, size):
+        yield first, min(size, end - first)
