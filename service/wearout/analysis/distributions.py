@@ -124,6 +124,8 @@ class Weibull(Distribution):
     def restricted_mean(self, t: ArrayLike) -> Floats:
         h = self.cumulative_hazard(t)
         worn = self.scale * math.gamma(1 + 1 / self.shape) * special.gammainc(1 / self.shape, h)
+        if self.shape < 0.1:  # The incomplete gamma function underflows at times so short that R is still nearly 1.
+            worn = np.where(h < 1e-4, np.maximum(_floats(t) - self.location, 0) * _short_mean(1 / self.shape, h), worn)
         # H underflows long before t does when the shape is large.
         return np.where(h < 1e-17, _floats(t), self.location + worn)
 
@@ -243,8 +245,8 @@ class Gamma(Distribution):
     @_tails
     def restricted_mean(self, t: ArrayLike) -> Floats:
         x = _floats(t) / self.scale
-        surviving = np.where(np.isfinite(x), x * special.gammaincc(self.shape, x), 0.0)
-        return _floats(self.scale * (self.shape * special.gammainc(self.shape + 1, x) + surviving))
+        surviving = np.where(np.isfinite(x), _floats(t) * special.gammaincc(self.shape, x), 0.0)
+        return _floats(self.scale * self.shape * special.gammainc(self.shape + 1, x) + surviving)
 
     def _log_density(self, x: Floats) -> Floats:
         return _floats(special.xlogy(self.shape - 1, x) - x - math.lgamma(self.shape))
@@ -337,6 +339,12 @@ class Competing(Distribution):
     def landmarks(self) -> Floats:
         times = np.unique(np.concatenate([cause.landmarks for cause in self.of]))
         return _floats(times[times <= min(cause.landmarks[-1] for cause in self.of)])
+
+
+def _short_mean(a: float, h: Floats) -> Floats:
+    """The mean of a Weibull R, of shape 1 / a, up to a time whose H is below 1e-4, by its series."""
+    h = np.minimum(h, 1e-4)
+    return _floats(1 - a * h * (1 / (a + 1) - h * (1 / (2 * (a + 2)) - h / (6 * (a + 3)))))
 
 
 def _normal_hazard(z: Floats) -> Floats:

@@ -53,8 +53,8 @@ def optimising_seconds(part: Part, policy: PolicyName) -> float:
 
 
 def limit_work(seconds: Sequence[float]) -> None:
-    total = sum(seconds)
-    if total > MAX_SECONDS * (1 + 1e-9):
+    total = round(sum(seconds), 6)
+    if total > MAX_SECONDS:
         raise Refusal(
             "parts",
             f"These parts need an estimated {total:.0f} s under this policy, and the limit is {MAX_SECONDS:.0f} s. "

@@ -14,12 +14,14 @@ from functools import cached_property
 
 import numpy as np
 
-from wearout.analysis.arrays import Floats
+from wearout.analysis.arrays import Floats, Ints
 from wearout.analysis.distributions import Distribution, Empirical
+from wearout.analysis.quadrature import RunningIntegral
 
 TOLERANCE = 1e-6  # Relative to m, and before extrapolation, which gains several more digits for a smooth life.
 _FEWEST_CELLS, _MOST_CELLS = 2**9, 2**15
 _MOST_LATTICE_POINTS = 2**18
+_SETTLED_LIVES, _SETTLED_HAZARD = 200, 40.0  # Past this many means, and the longest lives, m is on its asymptote.
 _NEGLIGIBLE = 1e-12
 _ON_LATTICE = 1 + 1e-12  # 0.3 / 0.1 is just under 3.
 
@@ -69,6 +71,12 @@ class RenewalFunction:
             exact = needed & (t < self._unit * (_MOST_LATTICE_POINTS - 1))
             later[exact] = self._on_lattice((t[exact] / self._unit * _ON_LATTICE).astype(np.int64))
             needed &= ~exact
+        settled = needed & (t > _SETTLED_LIVES * self._life.mean)
+        if settled.any():
+            settled &= t > self._settled_from
+            count, error[settled] = self._asymptote(t[settled])
+            later[settled], density[settled] = count - first[settled], 1 / self._life.mean
+            needed &= ~settled
         levels = np.ceil((np.log2(t) - math.log2(self._life.mean)) / 2)
         for level in np.unique(levels[needed]):
             chosen = needed & (levels == level)
@@ -90,6 +98,24 @@ class RenewalFunction:
         atoms = self._life.atoms
         return np.union1d(atoms, later[~np.isin(np.rint(later / self._unit), np.rint(atoms / self._unit))])
 
+    def _asymptote(self, t: Floats) -> tuple[Floats, Floats]:
+        """m = t / mean + (variance / mean^2 - 1) / 2, and the height of the waves that a narrow life leaves on it."""
+        life, mean = self._life, self._life.mean
+        lives = t / mean
+        waves = np.full_like(t, 0.5) if life.atoms.size else np.exp(-2 * np.pi**2 * self._spread * lives) / 2
+        return lives + (self._spread - 1) / 2, waves
+
+    @cached_property
+    def _spread(self) -> float:
+        """variance / mean^2."""
+        life, mean = self._life, self._life.mean
+        square = RunningIntegral(lambda t: t / mean * life.survival(t), life.landmarks)(np.asarray(np.inf))
+        return max(2 * float(square) / mean - 1, 0.0)
+
+    @cached_property
+    def _settled_from(self) -> float:
+        return 4 * float(self._life.time_at_hazard(_SETTLED_HAZARD))
+
     @cached_property
     def _unit(self) -> float:
         """The largest time that divides every possible life, or 0 if none is large enough to use."""
@@ -104,7 +130,7 @@ class RenewalFunction:
                 return 0.0
         return float(longest / parts)
 
-    def _on_lattice(self, points: np.ndarray) -> Floats:
+    def _on_lattice(self, points: Ints) -> Floats:
         needed = int(points.max(initial=0)) + 1
         if needed > self._lattice.size:
             size = max(2 ** math.ceil(math.log2(needed)), _FEWEST_CELLS)

@@ -79,7 +79,7 @@ def _cheapest_turn(policy: Policy, longest: float) -> float:
     hopeful = policy.worth_searching(times, math.inf if limit else policy.rate_to_beat)
     before_jumps = policy.jumps * JUST_BEFORE
     before_jumps = before_jumps[(before_jumps > 1e-300) & (before_jumps <= hopeful.max(initial=0))]
-    candidates = np.concatenate([_turns(policy, hopeful), before_jumps, limit])
+    candidates = np.concatenate([_turns(policy, hopeful), before_jumps, _before_sheer_rises(policy, hopeful), limit])
     costs = policy.cost_rate(candidates)
     least = float(np.fmin.reduce(costs, initial=math.inf))
     if policy.preventive_cost == 0:
@@ -98,6 +98,13 @@ def _turns(policy: Policy, times: Floats) -> Floats:
         turns = turns[np.argsort(policy.cost_rate(times[turns]))[:_MOST_BRACKETS]]
     pairs = turns[:, None] + (0, 1)
     return narrow(policy.slope, times[pairs], slopes[pairs], 1e-14)[:, 0]
+
+
+def _before_sheer_rises(policy: Policy, times: Floats) -> Floats:
+    """Where a cause of failure is narrower than the spacing of floats, so that neither slope nor atom shows it."""
+    ends = policy.life.landmarks[-1:] * JUST_BEFORE
+    sheer = policy.life.cumulative_hazard(ends) < 1
+    return ends[sheer & (ends > 1e-300) & (ends <= times.max(initial=0))]
 
 
 def _refuse_ever_shorter(policy: Policy, shortest: float, least: float, must_replace: bool) -> None:

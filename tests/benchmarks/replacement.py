@@ -1,0 +1,78 @@
+"""Optimal replacement ages beside relife's, on the computation layer, with every answer checked.
+
+The reference shares nothing with either: Brent's method on the optimality condition, with adaptive quadrature.
+"""
+
+import math
+import time
+import warnings
+
+import numpy as np
+from relife.lifetime_models import Weibull as PeerWeibull
+from relife.policies import AgeReplacementPolicy
+from scipy import integrate, optimize
+
+from wearout.analysis.distributions import Weibull
+from wearout.analysis.replacement.age import AgePolicy
+from wearout.analysis.replacement.search import optimum
+from wearout.analysis.replacement.weibull import weibull_optima
+
+PARTS, TOLERANCE = 10_000, 1e-6
+SHAPE, SCALE, PREVENTIVE, CORRECTIVE = 2.2, 1000.0, 12800.0, 98020.0
+
+
+def reference(shape, scale, preventive, corrective):
+    def excess(age):
+        lived = integrate.quad(lambda t: math.exp(-(t**shape)), 0, age, epsabs=0, epsrel=1e-10)[0]
+        return shape * age ** (shape - 1) * lived + math.expm1(-(age**shape)) - preventive / (corrective - preventive)
+
+    return scale * optimize.brentq(excess, 1e-3, 4, xtol=1e-11)
+
+
+def peer(preventive, corrective):
+    with warnings.catch_warnings(action="ignore"):
+        return AgeReplacementPolicy(PeerWeibull(SHAPE, 1 / SCALE)).compute_optimal_ar(cp=preventive, cf=corrective)
+
+
+def timed(function, repeats):
+    """The least time of several runs, and the answer."""
+    seconds = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        answer = function()
+        seconds.append(time.perf_counter() - began)
+    return min(seconds), answer
+
+
+def wrong(found, expected):
+    return int(np.sum(~(np.abs(np.ravel(found) / expected - 1) <= TOLERANCE)))
+
+
+def row(name, ours, theirs, target):
+    """Each side is (seconds, answers, expected answers)."""
+    ratio, errors = ours[0] / theirs[0], wrong(*ours[1:])
+    verdict = "met" if ratio < target and not errors else "miss"
+    times = f"{1e3 * ours[0]:.3g} ms | {1e3 * theirs[0]:.3g} ms"
+    print(f"| {name} | {times} | {ratio:.4f} | {target} | {errors} | {wrong(*theirs[1:])} | {verdict} |")
+
+
+def main():
+    print("| Case | wearout | relife | Ratio | Target | wearout wrong | relife wrong | Verdict |")
+    print("|---|---|---|---|---|---|---|---|")
+    expected = reference(SHAPE, SCALE, PREVENTIVE, CORRECTIVE)
+    ours = timed(lambda: optimum(AgePolicy(Weibull(SHAPE, SCALE), PREVENTIVE, CORRECTIVE)).interval, 20)
+    row("One age optimum", (*ours, expected), (*timed(lambda: peer(PREVENTIVE, CORRECTIVE), 20), expected), 0.1)
+
+    # relife takes arrays of costs but one life. wearout's parts differ in shape and scale as well.
+    random = np.random.default_rng(1)
+    shapes, scales = random.uniform(1.5, 6, PARTS), 10 ** random.uniform(0, 5, PARTS)
+    preventive = random.uniform(1e3, 2e4, PARTS)
+    corrective = preventive * random.uniform(3, 30, PARTS)
+    own = np.vectorize(reference)(shapes, scales, preventive, corrective)
+    common = np.vectorize(reference)(SHAPE, SCALE, preventive, corrective)
+    ours = timed(lambda: weibull_optima(shapes, scales, preventive, corrective).interval, 5)
+    row(f"{PARTS:,} Weibull parts", (*ours, own), (*timed(lambda: peer(preventive, corrective), 3), common), 0.5)
+
+
+if __name__ == "__main__":
+    main()
