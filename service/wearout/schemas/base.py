@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr
 
@@ -35,6 +35,9 @@ class Input(BaseModel):
     """A part of a request. Unknown fields, NaN, infinity and numbers sent as text are refused."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+
+    # Counted before a body is parsed, because a two-byte value takes some fifty bytes of memory afterwards.
+    max_values: ClassVar[int] = 1_500_000
 
 
 class Request(Input):

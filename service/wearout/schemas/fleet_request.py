@@ -1,6 +1,6 @@
 """What the fleet plan is asked: work orders or an export, and the options that both routes share."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -76,8 +76,13 @@ class FleetOptions(Input):
 class FleetPlanRequest(FleetOptions):
     """Work orders to plan from."""
 
+    max_values: ClassVar[int] = 9 * MAX_ROWS
+
     work_orders: list[WorkOrder] = Field(
-        min_length=1, max_length=MAX_ROWS, description="The orders, in any order, as `work-orders/read` returns them."
+        min_length=1,
+        max_length=MAX_ROWS,
+        fail_fast=True,
+        description="The orders, in any order, as `work-orders/read` returns them.",
     )
 
 

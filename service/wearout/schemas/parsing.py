@@ -29,6 +29,8 @@ _WORDING = {
 def parse_request(model: type[RequestT], body: bytes, file: bytes | None = None) -> RequestT:
     """Validate a JSON body. For an upload, `body` is the options and `file` the file."""
     body = body.removeprefix(b"\xef\xbb\xbf")  # Windows tools write a byte-order mark.
+    if body.count(b",") > model.max_values:
+        raise Refusal("", f"The limit for this route is {model.max_values:,} values in one body. Split the request.")
     _check_nesting(body)
     try:
         request = model.model_validate_json(body)
@@ -59,13 +61,22 @@ def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> None:
 
 
 def _faults(error: ValidationError, body: bytes) -> list[Fault]:
-    found = error.errors(include_url=False, include_input=False)[: 4 * MAX_FAULTS]
+    found = _first_errors(error)
     if found[0]["type"] == "json_invalid":
         return [Fault(field="", message=f"The body is not JSON: {found[0]['ctx']['error']}")]
     # Paths into a large body are rarely through a union, and are not worth parsing it again for.
     data = json.loads(body, parse_int=float) if len(body) < 2**23 else None
     faults = (Fault(field=_path(fault["loc"], data, fault["type"]), message=describe(fault)) for fault in found)
     return list(dict.fromkeys(faults))
+
+
+def _first_errors(error: ValidationError) -> list[dict[str, Any]]:
+    """Read from Pydantic's JSON, since `errors()` would build an object for each of perhaps a million."""
+    text, position, found = error.json(include_url=False, include_input=False), 0, []
+    for _ in range(min(error.error_count(), MAX_FAULTS)):
+        fault, position = json.JSONDecoder().raw_decode(text, position + 1)
+        found.append(fault)
+    return found
 
 
 def describe(fault: Mapping[str, Any]) -> str:

@@ -50,7 +50,7 @@ def problem(status: int, code: str, detail: str, **members: Any) -> Problem:
 def invalid(faults: list[Fault], details: dict[str, Any] | None = None) -> Problem:
     """A 422 whose `detail` spells out the first few faults."""
     told = [f"{fault.field}: {fault.message}" if fault.field else fault.message for fault in faults[:3]]
-    more = f" There are {len(faults) - 3} more." if len(faults) > 3 else ""
+    more = " `errors` lists more." if len(faults) > 3 else ""
     detail = " ".join(text if text.endswith((".", "?")) else f"{text}." for text in told) + more
     return problem(422, "invalid_request", detail, errors=faults[:MAX_FAULTS], details=details)
 

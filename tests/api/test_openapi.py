@@ -1,0 +1,63 @@
+"""The OpenAPI description: current, complete, and true of the running service."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+
+from tests.servers import ROOT
+from wearout.api.app import create_app
+from wearout.schemas.catalog import CATALOG
+from wearout.schemas.examples import examples, examples_folder
+from wearout.settings import Settings
+
+
+@pytest.fixture(scope="module")
+def described():
+    return json.loads(json.dumps(create_app(Settings.model_construct()).openapi()))
+
+
+def test_the_committed_description_is_current(described):
+    assert json.loads((ROOT / "openapi" / "openapi.json").read_text()) == described, "run `make openapi`"
+
+
+def test_every_reference_resolves(described):
+    referred = set(re.findall(r'"#/components/schemas/([^"]+)"', json.dumps(described)))
+    assert referred == set(described["components"]["schemas"])
+
+
+def test_every_field_and_parameter_is_described(described):
+    fields = [
+        (f"{name}.{field}", schema)
+        for name, model in described["components"]["schemas"].items()
+        for field, schema in model.get("properties", {}).items()
+    ]
+    parameters = [
+        (f"{path} {parameter['name']}", parameter)
+        for path, methods in described["paths"].items()
+        for operation in methods.values()
+        for parameter in operation.get("parameters", [])
+    ]
+    assert fields
+    assert parameters
+    assert [name for name, schema in fields + parameters if not schema.get("description")] == []
+
+
+def test_every_route_has_an_example_and_every_example_a_route():
+    assert [route for route in CATALOG if not examples(route)] == []
+    assert sum(len(examples(route)) for route in CATALOG) == len(list(examples_folder().rglob("*.json")))
+
+
+def test_fuzzing_finds_no_server_error_and_no_reply_outside_the_schema(start, tmp_path):
+    server = start(workers=1, request_processes=2, max_queued_jobs=100_000)
+    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+    command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json", "--checks", checks]
+    command += ["--seed", "1", "--max-examples", "15", "--phases", "examples,fuzzing", "--generation-database", "none"]
+    command += ["--suppress-health-check", "all", "--request-timeout", "150", "--no-shrink"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert run.returncode == 0, run.stdout[-8000:] + run.stderr
+    assert int(re.search(r"Tested: (\d+)", run.stdout)[1]) > len(CATALOG)
+    failed = server.http.get("/v1/jobs?status=failed&limit=500").json()["jobs"]
+    assert [job for job in failed if job["error"]["status"] != 422] == []
