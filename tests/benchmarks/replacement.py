@@ -44,20 +44,28 @@ def timed(function, repeats):
     return min(seconds), answer
 
 
-def wrong(found, expected):
-    return int(np.sum(~(np.abs(np.ravel(found) / expected - 1) <= TOLERANCE)))
+def errors(found, expected):
+    return np.nan_to_num(np.abs(np.ravel(found) / expected - 1), nan=np.inf)
+
+
+def accuracy(found, expected):
+    relative = errors(found, expected)
+    return f"{relative.max():.1e} ({np.sum(relative > TOLERANCE)})"
 
 
 def row(name, ours, theirs, target):
     """Each side is (seconds, answers, expected answers)."""
-    ratio, errors = ours[0] / theirs[0], wrong(*ours[1:])
-    verdict = "met" if ratio < target and not errors else "miss"
-    times = f"{1e3 * ours[0]:.3g} ms | {1e3 * theirs[0]:.3g} ms"
-    print(f"| {name} | {times} | {ratio:.4f} | {target} | {errors} | {wrong(*theirs[1:])} | {verdict} |")
+    ratio = ours[0] / theirs[0]
+    verdict = "met" if ratio < target and errors(*ours[1:]).max() <= TOLERANCE else "miss"
+    times = f"{1e3 * ours[0]:.2f} ms | {1e3 * theirs[0]:.1f} ms"
+    print(
+        f"| {name} | {times} | {ratio:.4f} | {target} | {accuracy(*ours[1:])} | {accuracy(*theirs[1:])} | {verdict} |"
+    )
 
 
 def main():
-    print("| Case | wearout | relife | Ratio | Target | wearout wrong | relife wrong | Verdict |")
+    print(f"An error is the largest relative one, with the number of answers beyond {TOLERANCE:g} in brackets.\n")
+    print("| Case | wearout | relife | Ratio | Target | wearout's error | relife's error | Verdict |")
     print("|---|---|---|---|---|---|---|---|")
     expected = reference(SHAPE, SCALE, PREVENTIVE, CORRECTIVE)
     ours = timed(lambda: optimum(AgePolicy(Weibull(SHAPE, SCALE), PREVENTIVE, CORRECTIVE)).interval, 20)

@@ -104,7 +104,7 @@ def _before_sheer_rises(policy: Policy, times: Floats) -> Floats:
     """Where a cause of failure is narrower than the spacing of floats, so that neither slope nor atom shows it."""
     ends = policy.life.landmarks[-1:] * JUST_BEFORE
     sheer = policy.life.cumulative_hazard(ends) < 1
-    return ends[sheer & (ends > 1e-300) & (ends <= times.max(initial=0))]
+    return np.extract(sheer & (ends > 1e-300) & (ends <= times.max(initial=0)), ends)
 
 
 def _refuse_ever_shorter(policy: Policy, shortest: float, least: float, must_replace: bool) -> None:
