@@ -2,6 +2,7 @@
 
 from wearout.analysis.arrays import Floats
 from wearout.analysis.availability.kernel.capacity import book_production
+from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.resources import change_free, hand_over
 from wearout.analysis.availability.kernel.state import (
     CORRECTIVE,
@@ -11,8 +12,6 @@ from wearout.analysis.availability.kernel.state import (
     Plant,
     Resource,
     Unit,
-    called,
-    inlined,
 )
 from wearout.analysis.availability.tallies import (
     BUSY,

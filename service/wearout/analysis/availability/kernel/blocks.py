@@ -3,6 +3,7 @@
 import numpy as np
 
 from wearout.analysis.availability.kernel.capacity import carry_flow
+from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.network import solve_network, update_network
 from wearout.analysis.availability.kernel.standby import set_role, update_standby, vacancies
 from wearout.analysis.availability.kernel.state import (
@@ -14,8 +15,6 @@ from wearout.analysis.availability.kernel.state import (
     Node,
     Plant,
     Unit,
-    called,
-    inlined,
 )
 
 

@@ -2,7 +2,8 @@
 
 import math
 
-from wearout.analysis.availability.kernel.state import LEAF, NETWORK, NONE, RUNNING, SERIES, Node, Plant, called
+from wearout.analysis.availability.kernel.linking import called
+from wearout.analysis.availability.kernel.state import LEAF, NETWORK, NONE, RUNNING, SERIES, Node, Plant
 from wearout.analysis.availability.tallies import LOST_PRODUCTION, TARGET, THROUGHPUT
 
 

@@ -22,6 +22,7 @@ from wearout.analysis.availability.kernel.events import (
     event_key,
     next_wear,
 )
+from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.maintenance import (
     fail,
     finish_work,
@@ -42,8 +43,6 @@ from wearout.analysis.availability.kernel.state import (
     PREVENTIVE,
     Plant,
     Unit,
-    called,
-    inlined,
 )
 from wearout.analysis.availability.tallies import EVENTS, HEADLINES, UP
 from wearout.analysis.compiler import compiled

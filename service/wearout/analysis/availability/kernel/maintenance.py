@@ -11,6 +11,7 @@ from wearout.analysis.availability.kernel.events import (
     WORK_DONE,
     schedule,
 )
+from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.resources import acquire, change_free
 from wearout.analysis.availability.kernel.state import (
     CORRECTIVE,
@@ -22,8 +23,6 @@ from wearout.analysis.availability.kernel.state import (
     PREVENTIVE,
     Plant,
     Unit,
-    called,
-    inlined,
 )
 from wearout.analysis.availability.tallies import (
     IN_PLANNED_WORK,

@@ -2,7 +2,8 @@
 
 import math
 
-from wearout.analysis.availability.kernel.state import LEAF, STANDBY, Plant, Unit, called, inlined
+from wearout.analysis.availability.kernel.linking import called, inlined
+from wearout.analysis.availability.kernel.state import LEAF, STANDBY, Plant, Unit
 from wearout.analysis.availability.tallies import (
     BLAME,
     DOWN_CHANGE,

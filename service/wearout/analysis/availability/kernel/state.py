@@ -17,18 +17,12 @@ from wearout.analysis.availability.model import (
     MAX_UNITS,
 )
 from wearout.analysis.availability.tallies import WIDTH
-from wearout.analysis.compiler import compiled
 
 # Records of the types below. Type checkers cannot see their fields.
 Plant: TypeAlias = Any
 Unit: TypeAlias = Any
 Resource: TypeAlias = Any
 Node: TypeAlias = Any
-
-# Only the entry is called from Python and cached; leaving out the wrappers of the rest shortens the first compile.
-_INNER = {"_nrt": False, "cache": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-called = compiled(**_INNER)
-inlined = compiled(**_INNER, forceinline=True)
 
 NONE = 2**32 - 1  # No such unit, node, arc or resource.
 CORRECTIVE, PREVENTIVE, INSPECTION, NO_JOB = range(4)

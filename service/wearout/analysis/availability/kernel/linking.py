@@ -1,0 +1,63 @@
+"""Decorators for the kernel's inner functions, which are optimised and turned into machine code only once.
+
+`numba.njit` optimises and emits each function together with all that it calls, and again for every caller above it.
+For a kernel of eighty small functions that takes minutes. Here a function is only typed and lowered, and the entry
+point links the pieces. It cannot be called from Python, counts no references and must not allocate.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from numba.core import codegen, compiler, types
+from numba.core.registry import cpu_target
+from numba.extending import lower_builtin, type_callable
+
+from wearout.analysis.compiler import Function
+
+_Library: Any = codegen.JITCodeLibrary
+
+
+class _Piece(_Library):  # type: ignore[misc]
+    """One function's code, left as it was lowered."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def with_callees(self) -> list[Any]:
+        """Callers come first, because the linker drops what nothing has asked for yet."""
+        libraries = [self, *self._linking_libraries]
+        return list(dict.fromkeys(reversed(libraries)))[::-1]
+
+
+def _inner(inline: bool) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        @cache
+        def lowered(*argument_types: Any) -> Any:
+            flags = compiler.Flags()
+            flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
+            flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
+            typing, target = cpu_target.typing_context, cpu_target.target_context
+            piece = _Piece(target.codegen(), function.__name__)
+            return compiler.compile_extra(typing, target, function, argument_types, None, flags, {}, library=piece)
+
+        def typer(*argument_types: Any) -> Any:
+            return lowered(*map(types.unliteral, argument_types)).signature
+
+        def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            callee = lowered(*signature.args)
+            context.add_linking_libs(callee.library.with_callees())
+            return context.call_internal(builder, callee.fndesc, signature, arguments)
+
+        typer.__wrapped__ = function  # type: ignore[attr-defined]
+        type_callable(function)(lambda _: typer)
+        lower_builtin(function, types.VarArg(types.Any))(call)
+        return function
+
+    return decorate
+
+
+called, inlined = _inner(inline=False), _inner(inline=True)
