@@ -107,7 +107,7 @@ class GoodnessOfFit(Output):
     kolmogorov: NumberOrNull = Field(description="D, the greatest difference in the share failed.")
     kolmogorov_lambda: NumberOrNull = Field(
         description="D times the square root of the number of units. Kolmogorov's table (1.36 at 5 %) is for a model "
-        "fixed in advance, and is too lenient for a fitted one."
+        "fixed in advance and a sample without suspensions; it is too lenient for a fitted model."
     )
     anderson_darling: NumberOrNull = Field(description="A squared, which gives more weight to the tails.")
     kolmogorov_p_value: NumberOrNull = Field(description="By parametric bootstrap. A small value rejects the model.")

@@ -42,8 +42,9 @@ def test_p_values_are_uniform_under_the_true_model_with_censoring(name, shape):
     assert stats.kstest([goodness.anderson_darling_p_value for goodness in found], "uniform").pvalue > 0.01
 
 
-def test_two_failure_modes_are_flagged():
-    study = study_life(LifeData.of([*np.linspace(9, 11, 25), *np.linspace(90, 110, 25)]), Options(["weibull"]))
+@pytest.mark.parametrize("name", ["weibull", "gamma"])
+def test_two_failure_modes_are_flagged_with_or_without_a_bootstrap(name):
+    study = study_life(LifeData.of([*np.linspace(9, 11, 25), *np.linspace(90, 110, 25)]), Options([name]))
     assert "poor_fit" in [warning.code for warning in study.warnings]
 
 

@@ -4,6 +4,7 @@ from scipy import optimize, stats
 
 from tests.analysis.life import naive
 from wearout.analysis.life import families
+from wearout.analysis.life.condensing import MANY_INTERVALS
 from wearout.analysis.life.data import LifeData
 from wearout.analysis.life.likelihood import Likelihood
 from wearout.analysis.life.models import Question, fit_model
@@ -96,6 +97,14 @@ def test_condensed_data_keep_their_likelihood(name):
     assert Likelihood(data).is_condensed
     model = fit(name, data)
     assert model.log_likelihood == pytest.approx(naive.log_likelihood(name, values_of(model), data), abs=1e-5)
+
+
+@pytest.mark.parametrize("name", ["weibull", "lognormal"])
+def test_condensed_intervals_keep_their_likelihood(name):
+    data = naive.sample(6, size=3 * MANY_INTERVALS, **KINDS["all"])
+    assert (data.failed & ~data.exact).sum() > MANY_INTERVALS
+    model = fit(name, data)
+    assert model.log_likelihood == pytest.approx(naive.log_likelihood(name, values_of(model), data), abs=1e-4)
 
 
 def test_b10_bounds_cover_at_about_their_level():

@@ -48,6 +48,16 @@ def goodness_of_fit(model: Model, data: LifeData, steps: Steps) -> Goodness:
     return Goodness(kolmogorov, kolmogorov * math.sqrt(data.units), squares * data.units, first, second, resamples)
 
 
+def is_rejected(goodness: Goodness, data: LifeData) -> bool:
+    """At 5 %: by the bootstrap, or else, for a complete sample, by Kolmogorov's table, which errs towards passing."""
+    if goodness.resamples:
+        return goodness.anderson_darling_p_value < 0.05
+    if data.entries.any() or not data.exact.all():
+        return False
+    rounding = float(data.counts.max() - 1) / data.units  # Of merged rows: what ties alone could add to D.
+    return goodness.kolmogorov - rounding > 1.36 / math.sqrt(data.units)
+
+
 def _distances(hazards: Floats, reliability: Floats) -> Floats:
     """sup |G - F| and the integral of (G - F)^2 / (F (1 - F)) dF, along the last axis, up to the greatest age.
 

@@ -17,6 +17,9 @@ from wearout.analysis.life.surface import GeneralSurface, Surface, WeibullSurfac
 from wearout.analysis.life.weibull import NO_FAILURES, NO_SPREAD, WeibullProfile, likelihood_drop
 from wearout.analysis.outcomes import Refusal
 
+MAX_UNCONDENSED_ROWS = 10_000  # For the rare fit that has to sum over every row at every step.
+_CONDENSING_ERROR = 2e-3  # In the log-likelihood. It would move a 95 % bound by 1/2000 of its distance.
+
 # The searches pass through overflow and underflow, which the likelihood turns into IMPOSSIBLE.
 searching = np.errstate(all="ignore")
 
@@ -88,6 +91,12 @@ def fit_model(family: Family, question: Question) -> Model:
         raise Refusal("times", NO_SPREAD)
     surface = surface_of(family, question)
     if isinstance(surface, GeneralSurface) and not _condenses_well(surface, question.confidence):
+        if question.data.times.size > MAX_UNCONDENSED_ROWS:
+            raise Refusal(
+                "times",
+                f"This model changes too abruptly across the data to be fitted to more than {MAX_UNCONDENSED_ROWS:,} "
+                "distinct rows; round the ages so that like rows merge",
+            )
         surface = GeneralSurface(family, question.likelihood.plain)
     best = _best_sharpness(surface)
     position, top = surface.ridge(best)
@@ -128,7 +137,9 @@ def _condenses_well(surface: GeneralSurface, confidence: float) -> bool:
     level = surface.profile(best) - likelihood_drop(confidence)
     for sharpness in {best, *(surface.sharpness_range(best, level) if family.least < best < family.most else ())}:
         position, value = surface.ridge(sharpness)
-        if not math.isclose(value, surface.likelihood.plain(family, position, sharpness), rel_tol=1e-10, abs_tol=1e-5):
+        if not math.isclose(
+            value, surface.likelihood.plain(family, position, sharpness), rel_tol=1e-9, abs_tol=_CONDENSING_ERROR
+        ):
             return False
     return True
 

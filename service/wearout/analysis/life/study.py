@@ -18,7 +18,7 @@ from wearout.analysis.life.families import (
     NormalFamily,
     WeibullFamily,
 )
-from wearout.analysis.life.goodness import Goodness, goodness_of_fit
+from wearout.analysis.life.goodness import Goodness, goodness_of_fit, is_rejected
 from wearout.analysis.life.models import Model, Question, check_any_estimate, fit_model
 from wearout.analysis.life.nonparametric import Steps, kaplan_meier, turnbull
 from wearout.analysis.life.region import Bounded
@@ -169,11 +169,11 @@ def _best_warnings(best: Fit, data: LifeData) -> Iterator[Caveat]:
             f"By the greatest age observed, {oldest:g}, only {100 * seen:.3g} % have failed under the best model. "
             "Longer lives, the mean among them, rest on the model's form and not on data.",
         )
-    if best.goodness and best.goodness.anderson_darling_p_value < 0.05:
+    if best.goodness and is_rejected(best.goodness, data):
         yield Caveat(
             "poor_fit",
-            f"Even the best model is rejected (Anderson-Darling p = {best.goodness.anderson_darling_p_value:.3g}). "
-            "Look at the probability plot for mixed failure modes.",
+            "Even the best model is rejected at the 5 % level. Look at the probability plot for outliers or mixed "
+            "failure modes.",
         )
     if isinstance(life, Normal) and life.mu < 3 * life.sd:
         yield Caveat("normal_truncated", "Truncation at 0 matters here: the normal's `mean` is not the mean life.")

@@ -1,0 +1,69 @@
+"""Sums of smooth functions over many ages, replaced by weighted sums over a few nodes.
+
+Ages are cut into narrow panels. Within each, a function is a polynomial through Chebyshev nodes to near rounding, so
+Lagrange's weights carry its values at the nodes to every age.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wearout.analysis.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+MANY_AGES, MANY_INTERVALS = 1_500, 10_000
+
+
+def interpolation(logs: Floats, condense: bool) -> tuple[Floats, "csr_array"]:
+    """Nodes, and the matrix that carries values at them to age 0 (a row of zeros) and then to each of `logs`."""
+    from scipy import sparse
+
+    if not condense:
+        return logs, sparse.eye_array(logs.size + 1, logs.size, k=-1, format="csr")
+    nodes, blocks = zip(*(_panel(panel, 7) for panel in np.split(logs, _cuts(logs, 24))), strict=True)
+    return np.concatenate(nodes), sparse.csr_array(sparse.block_diag([np.zeros((1, 0)), *blocks], format="csr"))
+
+
+def condensed_intervals(lower: Floats, upper: Floats, counts: Floats) -> tuple[Floats, Floats, Floats]:
+    """Fewer intervals with the same weighted sum of any smooth function of ln(upper) and ln(ln(upper / lower))."""
+    order = np.argsort(upper)
+    lower, upper, counts = lower[order], upper[order], counts[order]
+    with np.errstate(divide="ignore"):
+        ends, widths = np.log(upper), np.minimum(np.log(np.log(upper / lower)), 10)  # 10 stands for a lower age of 0.
+    cells = 100 * np.searchsorted(_cuts(ends, 10), np.arange(ends.size), side="right") + np.floor(widths)
+    order = np.argsort(cells, kind="stable")
+    parts = []
+    for rows in np.split(order, np.flatnonzero(np.diff(cells[order])) + 1):
+        if rows.size <= 6 * 10:
+            parts.append([lower[rows], upper[rows], counts[rows]])
+            continue
+        (end, by_end), (width, by_width) = _panel(ends[rows], 6), _panel(widths[rows], 10)
+        weights = np.einsum("r,re,rw->ew", counts[rows], by_end, by_width)
+        parts.append([np.exp(end[:, None] - np.exp(width)).ravel(), np.exp(end).repeat(width.size), weights.ravel()])
+    lower, upper, counts = np.hstack(parts)
+    return lower, upper, counts
+
+
+def _cuts(logs: Floats, pieces: int) -> Ints:
+    """Panels are narrow both in rank and in ln(age), and narrowest at the two ends, where a sharp life is decided."""
+    from_end = np.geomspace(4, logs.size, pieces).astype(np.int64)
+    by_rank = np.linspace(0, logs.size, 2 * pieces).astype(np.int64)
+    by_age = np.searchsorted(logs, np.linspace(logs[0], logs[-1], 3 * pieces))
+    return np.unique(np.concatenate([from_end, logs.size - from_end, by_rank, by_age]))[1:-1]
+
+
+def _panel(points: Floats, size: int) -> tuple[Floats, Floats]:
+    """Nodes across the points with a row of Lagrange's weights for each point, or the points themselves if few."""
+    least, width = points.min(), np.ptp(points)
+    if points.size <= size:
+        return points, np.eye(points.size)
+    if width == 0:
+        return points[:1], np.ones((points.size, 1))
+    nodes = (1 - np.cos(np.linspace(0, np.pi, size))) / 2
+    x, weights = (points - least) / width, np.ones((size, points.size))
+    for weight, node in zip(weights, nodes, strict=True):
+        for other in nodes[node != nodes]:
+            weight *= (x - other) / (node - other)
+    return least + width * nodes, weights.T
