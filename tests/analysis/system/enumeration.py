@@ -1,7 +1,7 @@
 """Random structures, and their analysis by visiting every state in exact arithmetic."""
 
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, pairwise
 from math import prod
 
 from wearout.analysis.structure import KOfN, Network, Parallel, Series
@@ -36,7 +36,7 @@ def cut_sets(structure, ids):
 def random_network(rng, ids):
     path = ["in", *rng.sample(ids, rng.randint(1, len(ids))), "out"]
     extra = [(rng.choice(["in", *ids]), rng.choice([*ids, "out"])) for _ in range(rng.randint(0, 3 * len(ids)))]
-    edges = [*zip(path, path[1:], strict=False), *(edge for edge in extra if edge != ("in", "out"))]
+    edges = [*pairwise(path), *(edge for edge in extra if edge != ("in", "out"))]
     return Network(tuple(rng.sample(edges, len(edges))))
 
 

@@ -187,6 +187,12 @@ def test_mttf_cut_short_states_its_error(monkeypatch):
     assert found.mttf == close(5000.5, 0.01)
 
 
+def test_too_many_different_causes_are_refused():
+    lives = {name: Competing((Exponential(1.0 + i),) * 16) for i, name in enumerate(IDS)}
+    with pytest.raises(Refusal, match="15,000 different lives"):
+        study(Series(IDS), lives)
+
+
 def test_underflow_is_told_apart_from_zero():
     assert codes(study(Parallel(IDS[:40]), 1e-10)) == ["underflow"]
     assert codes(study(Parallel(IDS[:40]), 0.0)) == []

@@ -103,7 +103,7 @@ class _Solver:
         limit = self._attempt("steady_state", limiting_distribution, self._chain)
         if limit is None:
             return None
-        frequency = float(((limit * self._up) @ self._chain.rates)[~self._up].sum())
+        frequency = float(np.asarray((limit * self._up) @ self._chain.rates)[~self._up].sum())
         return LongRun(self._everywhere(limit), *_shares(limit, self._up), frequency)
 
     def mttf(self) -> float | None:

@@ -87,7 +87,7 @@ class _March:
                 step = max(_GROWTH * (step or self._now), self._quiet_time())
             # At a time that is early in a step, the two orders are too alike for their difference to show the error.
             step = min(step, self._ahead[-1], _GROWTH * (self._now + self._ahead[0]))
-            within = self._ahead[self._ahead <= step]
+            within = self._ahead[(self._ahead <= step) | (self._times[len(self.found) :] <= self._now + step)]
             pairs, error = implicit_step(self._chain, self._pair, np.append(within, step), self._budget)
             if error <= STEP_TOLERANCE:
                 self.found += list(pairs[:-1])

@@ -25,7 +25,7 @@ class Uniformized:
     def __init__(self, chain: Chain) -> None:
         self.rate = 1.02 * float(chain.exit_rates.max())  # The margin keeps the diagonal of P from cancelling.
         stays = sparse.diags_array(1 - chain.exit_rates / self.rate)
-        self._arrivals = sparse.csr_array((chain.rates / self.rate + stays).T)  # The transpose of P.
+        self._arrivals = (chain.rates / self.rate + stays).T.tocsr()  # The transpose of P.
         self._size = len(chain.initial)
         self._step_work = self._arrivals.nnz + 3 * self._size
 
@@ -36,7 +36,8 @@ class Uniformized:
         budget.spend(self.work(duration))
         matrix = self._arrivals
         pointers, sources = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
-        total = _weighted_steps(pointers, sources, matrix.data, start, _poisson(self.rate * duration))
+        chances = np.asarray(matrix.data, dtype=np.float64)
+        total = _weighted_steps(pointers, sources, chances, start, _poisson(self.rate * duration))
         return np.asarray(total / total.sum())
 
     def squaring_work(self, durations: Floats) -> float:
@@ -63,7 +64,7 @@ class Uniformized:
     def _series(self, columns: Floats, means: Floats) -> Floats:
         total = columns.copy()
         for k in range(1, _SERIES_TERMS):
-            columns = self._arrivals @ columns * (means / k)
+            columns = np.asarray(self._arrivals @ columns) * (means / k)
             total += columns
         return _normalised(total)
 

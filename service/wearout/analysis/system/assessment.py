@@ -17,6 +17,7 @@ from wearout.analysis.system.nodes import TooLarge
 
 MAX_IMPORTANCE_ENTRIES = 200_000  # Components times points.
 MAX_EVALUATION_WORK = 1_000_000_000  # Nodes times points, for the points and again for the mean life.
+MAX_DISTINCT_LIVES = 15_000  # Each cause of a competing life counts as one.
 
 _CURVE_POINTS = 61
 _MAX_MEAN_LIFE_EVALUATIONS = 500_000
@@ -64,6 +65,11 @@ class _Study:
         self._diagram, self._lives = diagram, lives
         used = dict.fromkeys(lives[name] for name in diagram.components)
         self.distributions = [life for life in used if isinstance(life, Distribution)]
+        if sum(len(life.of) if isinstance(life, Competing) else 1 for life in self.distributions) > MAX_DISTINCT_LIVES:
+            raise Refusal(
+                "components",
+                f"The limit is {MAX_DISTINCT_LIVES:,} different lives, counting each competing cause. Split the model.",
+            )
         self._has_constants = len(used) > len(self.distributions)
         self.evaluation_work = len(diagram.forest.low) + 4 * len(lives) + sum(map(_life_work, self.distributions))
         self.warnings: list[Caveat] = []
@@ -137,8 +143,8 @@ class _Study:
 
     def check_underflow(self, points: Curve) -> None:
         times = points.times[points.unreliability <= SMALLEST_DIVISOR]
-        can_fail = self._diagram.component_probabilities(self._lives, times)[1] > 0
-        if self._diagram.combine(1.0 - can_fail, 1.0 * can_fail)[1].any():
+        failed = self._diagram.component_probabilities(self._lives, times)[1]
+        if self._diagram.combine(1 - np.sign(failed), np.sign(failed))[1].any():
             self._warn(
                 "underflow",
                 f"An unreliability is not 0 but is below {SMALLEST_DIVISOR:g}. It may be shown as 0, "
@@ -149,8 +155,8 @@ class _Study:
         if not self.distributions:
             return None
         if self._has_constants:
-            can_work = self._diagram.component_probabilities(self._lives, np.array([np.inf]))[0] > 0
-            never_fails = self._diagram.combine(1.0 * can_work, 1.0 - can_work)[0].any()
+            lasting = self._diagram.component_probabilities(self._lives, np.array([np.inf]))[0]
+            never_fails = self._diagram.combine(np.sign(lasting), 1 - np.sign(lasting))[0].any()
             self._warn(
                 "constant_unreliability",
                 "A component given by its unreliability has failed from the start with that probability, or else "
@@ -172,7 +178,7 @@ def _life_work(life: Distribution) -> int:
     """About how many nodes could be evaluated in the time that the life takes."""
     if isinstance(life, Competing):
         return sum(map(_life_work, life.of))
-    return 100 if isinstance(life, Gamma | Normal) else 20
+    return 150 if isinstance(life, Gamma | Normal) else 20
 
 
 def _some(names: Collection[str]) -> str:

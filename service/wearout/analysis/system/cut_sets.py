@@ -17,6 +17,7 @@ _MAX_LISTING_STEPS = 1_000_000
 _OPERANDS_PER_STEP = 10  # Operations with a plain result that cost as much as one step.
 
 Chain: TypeAlias = "tuple[int, Chain] | None"  # A linked list, so that partial sets share what they have in common.
+Entry: TypeAlias = tuple[float, int, Chain, Chain]
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ class _Search:
     def __init__(self, forest: Forest, least: Floats, root: int) -> None:
         self._low, self._high, self._least = forest.low.item, forest.high.item, least.item
         self._source = np.concatenate([[0, 0], np.repeat(forest.sources, np.diff(forest.starts))]).item
-        self.queue: list[tuple[float, int, Chain, Chain]] = [(self._least(root), 0, (root, None), None)]
+        self.queue: list[Entry] = [(self._least(root), 0, (root, None), None)]
         self.steps = 0
 
     def next_set(self) -> list[int]:
@@ -109,6 +110,7 @@ class _Search:
             low, high, source = self._low(node), self._high(node), self._source(node)
             rest = size - self._least(node)
             skipping = (rest + self._least(low), -self.steps, (low, pending), members)
+            taking: Entry
             if source < 0:
                 taking = (rest + self._least(high) + 1, -self.steps, (high, pending), (~source, members))
             else:

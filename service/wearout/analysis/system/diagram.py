@@ -51,6 +51,10 @@ class Diagram:
     def forest(self) -> Forest:
         return Forest.of(self.nodes, np.array([self.root]), self.sources)
 
+    @cached_property
+    def _roots_only(self) -> Forest:
+        return self.forest.reusing_rows()
+
     def irrelevant_components(self) -> list[str]:
         """Those whose state never changes the system's."""
         is_tested = (np.diff(self.forest.starts) > 0).tolist()
@@ -86,8 +90,8 @@ class Diagram:
 
     def combine(self, working: Floats, failed: Floats) -> tuple[Floats, Floats]:
         """The system's reliability and unreliability for each column of the components' probabilities."""
-        root, results = self.forest.numbers[self.root], np.empty((2, working.shape[1]))
-        for columns, false, true in self.forest.evaluate(working, failed):
+        root, results = self._roots_only.numbers[self.root], np.empty((2, working.shape[1]))
+        for columns, false, true in self._roots_only.evaluate(working, failed):
             results[:, columns] = false[root], true[root]
         # Rounding in p + q = 1 accumulates over many components; this takes it out and keeps both within [0, 1].
         results /= results.sum(axis=0)

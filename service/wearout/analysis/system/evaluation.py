@@ -23,6 +23,7 @@ class Forest:
     starts: Ints  # The nodes of variable v are starts[v]:starts[v + 1].
     sources: Ints  # For each variable, the root of its module, or ~(its component's position).
     numbers: Ints  # For each node of the store, its number here.
+    places: Ints  # The row that holds each node's value: its own number, unless rows are reused.
 
     @classmethod
     def of(cls, nodes: Nodes, roots: Ints, sources: Ints) -> "Forest":
@@ -32,25 +33,49 @@ class Forest:
         rows = nodes.rows[kept]
         starts = np.searchsorted(rows[:, VARIABLE], np.arange(len(sources) + 1))
         sources = np.where(sources >= 0, numbers[np.maximum(sources, 0)], sources)
-        return cls(numbers[rows[:, LOW]], numbers[rows[:, HIGH]], starts, sources, numbers)
+        return cls(numbers[rows[:, LOW]], numbers[rows[:, HIGH]], starts, sources, numbers, np.arange(len(kept)))
+
+    def reusing_rows(self) -> "Forest":
+        """The same, keeping only the values of roots and terminals. The rest then fit in the processor's cache."""
+        places = _reused_places(self.low, self.high)
+        sources = np.where(self.sources >= 0, places[np.maximum(self.sources, 0)], self.sources)
+        return Forest(places[self.low], places[self.high], self.starts, sources, places[self.numbers], places)
 
     def evaluate(self, working: Floats, failed: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
         """For a few columns of the components' probabilities at a time: those columns, P(false) and P(true) of
         every node. The arrays are overwritten by the next few."""
-        lanes = max(1, min(_LANES, working.shape[1], _MAX_VALUES // len(self.low)))
-        values = np.empty((len(self.low), 2 * lanes))
+        rows = int(self.places.max()) + 1
+        lanes = max(1, min(_LANES, working.shape[1], _MAX_VALUES // rows))
+        values = np.empty((rows, 2 * lanes))
         for first in range(0, working.shape[1], lanes):
             count = min(lanes, working.shape[1] - first)
             columns = slice(first, first + count)
             chances = np.zeros((len(working), 2 * lanes))
             chances[:, :count], chances[:, lanes : lanes + count] = working[:, columns], failed[:, columns]
-            _sweep(self.low, self.high, self.starts, self.sources, chances, values)
+            _sweep((self.low, self.high, self.places), self.starts, self.sources, chances, values)
             yield columns, values[:, :count], values[:, lanes : lanes + count]
 
 
 @compiled()
-def _sweep(low: Ints, high: Ints, starts: Ints, sources: Ints, chances: Floats, values: Floats) -> None:
+def _reused_places(low: Ints, high: Ints) -> Ints:
+    last_parent = np.zeros(len(low), dtype=np.int64)
+    for node in range(2, len(low)):
+        last_parent[low[node]] = last_parent[high[node]] = node
+    places, spare, taken = np.arange(len(low)), np.arange(len(low)), 2  # The rows from spare[taken] on are free.
+    for node in range(2, len(low)):
+        places[node] = spare[taken]
+        taken += 1
+        for child in (low[node], high[node]):
+            if child > TRUE and last_parent[child] == node:
+                taken -= 1
+                spare[taken], last_parent[child] = places[child], 0
+    return places
+
+
+@compiled()
+def _sweep(links: tuple[Ints, Ints, Ints], starts: Ints, sources: Ints, chances: Floats, values: Floats) -> None:
     """P(node) = p P(low) + q P(high). The first half of each row is for "false" and the second for "true"."""
+    low, high, places = links
     lanes = values.shape[1] // 2
     for i in range(lanes):
         values[FALSE, i] = values[TRUE, lanes + i] = 1.0
@@ -62,7 +87,7 @@ def _sweep(low: Ints, high: Ints, starts: Ints, sources: Ints, chances: Floats, 
             p[i] = p[lanes + i] = source[i]
             q[i] = q[lanes + i] = source[lanes + i]
         for node in range(starts[variable], starts[variable + 1]):
-            if_working, if_failed = low[node], high[node]
+            if_working, if_failed, own = values[low[node]], values[high[node]], values[places[node]]
             for i in range(2 * lanes):
-                value = p[i] * values[if_working, i] + q[i] * values[if_failed, i]
-                values[node, i] = value if value > NEGLIGIBLE else 0.0
+                value = p[i] * if_working[i] + q[i] * if_failed[i]
+                own[i] = value if value > NEGLIGIBLE else 0.0

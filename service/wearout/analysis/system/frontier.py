@@ -41,7 +41,7 @@ class _Frontier:
         nodes.spend(2 * count + 2 * count * len(rows) * len(columns) // _CELLS_PER_STEP)
         joined = np.zeros((count, len(rows), len(columns)), dtype=np.bool_)
         joined[:, : len(self._rows), : len(self._columns)] = self._states
-        joined |= self._edges[rows][:, columns]
+        joined |= self._between(rows, columns)
         row, column = rows.index(member), columns.index(member)
         # The member's row and column go, and the last of each takes the place.
         into, onward = joined[:, :, column].copy(), joined[:, row].copy()
@@ -51,6 +51,9 @@ class _Frontier:
         self._rows, self._columns = rows[:-1], columns[:-1]
         self._edges[member] = self._edges[:, member] = False
         return self._merge(states).reshape(2, count)
+
+    def _between(self, rows: list[int], columns: list[int]) -> Bools:
+        return self._edges[np.array(rows)[:, None], columns]
 
     def _merge(self, states: Bools) -> Ints:
         """Keep one of each set of equivalent states, and say where each went."""
@@ -62,7 +65,7 @@ class _Frontier:
         states = states[is_open]
         # No path needs another way to what the source reaches, or onward from what reaches the sink.
         states[:, 1:, 1:] &= ~(states[:, :1, 1:] | states[:, 1:, :1])
-        states &= ~(self._edges[self._rows][:, self._columns] | np.equal.outer(self._rows, self._columns))
+        states &= ~(self._between(self._rows, self._columns) | np.equal.outer(self._rows, self._columns))
         packed = np.packbits(states.reshape(len(states), len(self._rows) * len(self._columns)), axis=1)
         keys = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel()
         _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)

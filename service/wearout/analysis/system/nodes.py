@@ -125,7 +125,7 @@ def _make(rows: Table, slots: Table, counters: Ints, variable: int, low: int, hi
         if rows[node, VARIABLE] == variable and rows[node, LOW] == low and rows[node, HIGH] == high:
             return node
         slot = (slot + 1) & (len(slots) - 1)
-    node = slots[slot] = counters[_COUNT]
+    node = slots[slot] = int(counters[_COUNT])
     counters[_COUNT] += 1
     rows[node, VARIABLE], rows[node, LOW], rows[node, HIGH] = variable, low, high
     return node
@@ -151,7 +151,7 @@ def _known(memo: Table, f: int, g: int, h: int) -> int:
         return h
     elif f == TRUE or g == h:
         return g
-    elif (g == TRUE or g == f) and (h == FALSE or h == f):
+    elif g == TRUE and h == FALSE:
         return f
     slot = _hash(f, g, h, len(memo))
     result: int = memo[slot, 3]

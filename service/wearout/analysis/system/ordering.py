@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wearout.analysis.system.logic import Block, Leaf, Logic, Mesh, mentions
+from wearout.analysis.system.logic import Block, Leaf, Logic, Mesh, Vote, mentions
 
 Graph = list[set[int]]
 
@@ -25,7 +25,7 @@ def mesh_order(mesh: Mesh) -> list[int]:
     return min([*orders, _greedy(graph, ends)], key=lambda order: _cost(mesh, order))
 
 
-def leaf_orders(block: Block) -> Iterator[list[Leaf]]:
+def leaf_orders(block: Vote | Mesh) -> Iterator[list[Leaf]]:
     """Different orders worth trying for a module's variables. None is best for every structure."""
     tried = []
     for method in (_depth_first, _by_neighbourhood, _most_shared_first):
@@ -42,14 +42,14 @@ def _depth_first(logic: Logic) -> list[Leaf]:
     return list(dict.fromkeys(leaf for member in members for leaf in _depth_first(member)))
 
 
-def _most_shared_first(block: Block) -> list[Leaf]:
+def _most_shared_first(block: Vote | Mesh) -> list[Leaf]:
     """Depth first, with what supplies much of the module, such as a common bus, decided before the rest."""
     order = _depth_first(block)
     usual = sorted(block.mentions.values())[len(order) // 2]
     return sorted(order, key=lambda leaf: block.mentions[leaf] <= usual)
 
 
-def _by_neighbourhood(block: Block) -> list[Leaf]:
+def _by_neighbourhood(block: Vote | Mesh) -> list[Leaf]:
     """A sweep over the graph that joins each small block to its members, wherever in the module it was written."""
     number: dict[Logic, int] = {leaf: i for i, leaf in enumerate(mentions(block))}
     links, blocks = [], [block]
