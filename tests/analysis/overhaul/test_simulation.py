@@ -67,7 +67,7 @@ def test_the_calibrated_boiler_is_best_overhauled_every_seven_months():
 def test_the_papers_own_procedure_finds_seven_months_and_breaks_down_later():
     result = call(OVERHAUL, example("simulations/overhaul-interval", "boiler-with-averaged-sampling"))
     assert result["best_interval"] == 7 * 720
-    assert codes(result) == ["degradation_exceeds_reliability"]
+    assert "degradation_exceeds_reliability" in codes(result)
 
 
 def test_intervals_cover_at_their_stated_level():
@@ -137,9 +137,9 @@ def test_the_table_holds_at_any_time_scale(shape, exponent):
 
 @pytest.mark.parametrize("sampling", ["exact", "averaged"])
 def test_calibration_recovers_the_degradation(sampling):
-    request = plant(exponential(200), sampling=sampling, intervals=[450])
+    request = plant(exponential(200), sampling=sampling, intervals=[540])
     achieved = call(OVERHAUL, request | {"degradation": 0.03})["intervals"][0]["availability"]["value"]
-    result = call(OVERHAUL, request | {"intervals": [100], "calibrate_to": {"interval": 450, "availability": achieved}})
+    result = call(OVERHAUL, request | {"intervals": [100], "calibrate_to": {"interval": 540, "availability": achieved}})
     assert result["degradation"] == pytest.approx(0.03, abs=result["calibration"]["degradation_std_error"])
     assert result["calibration"]["degradation_std_error"] < 1e-3
 

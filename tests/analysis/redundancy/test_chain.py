@@ -77,6 +77,11 @@ def test_instant_switching_depends_on_the_cumulative_hazard_alone():
     assert point["unreliability"] == close(constant_hazard(3, 2, 2, (50 / 1e5) ** 0.6, 1e40, 1)[1])
 
 
+def test_times_a_rounding_error_apart_add_no_false_coincidence():
+    point = call(MARKOV, group(3, 1, 1, exponential(1), 1e40, [0.3, 0.1 + 0.2]))["points"][1]
+    assert point["lack_of_cover"] == close(constant_hazard(3, 1, 1, 1, 1e40, 0.3)[0])
+
+
 def test_units_fail_together_at_an_atom():
     # Each fails at 5 with probability 1/4: two or three of three do so with 10/64. The rest fail at 9.
     result = call(MARKOV, group(life={"type": "empirical", "values": [5, 9, 9, 9]}, times=[4.999, 5, 9]))

@@ -26,6 +26,9 @@ def simulate(request, histories=20_000, seed=1, **options):
 
 def assert_precise(estimate, exact, histories=20_000):
     """Right, and within 5 % relative standard error when scaled to 100,000 histories."""
+    if exact == 0:
+        assert estimate["value"] == 0
+        return
     assert abs(estimate["value"] - exact) <= 4 * estimate["std_error"] + 1e-7 * exact
     assert estimate["std_error"] * math.sqrt(histories / 100_000) <= 0.05 * exact
 

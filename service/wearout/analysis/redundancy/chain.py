@@ -94,7 +94,7 @@ def _totals(model: Redundancy, mesh: Mesh) -> Floats:
     chances[0, 0] = 1.0
     gains = np.zeros((len(mesh) + 1, 3))
     hazards = mesh.stage_hazards(_NODES, _WEIGHTS)
-    _advance(chances, model.active, model.spares, model.reconfiguration_rate, np.diff(mesh.times), hazards, gains[1:])
+    _advance(chances, model.active, model.spares, model.reconfiguration_rate, mesh.widths, hazards, gains[1:])
     return np.cumsum(gains, axis=0)
 
 

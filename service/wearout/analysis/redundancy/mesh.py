@@ -1,7 +1,8 @@
 """The steps on which the chain is solved.
 
-A mesh follows the curve (t, H(t)) rather than t alone. Where H jumps, at an atom or faster than floats can resolve, it
-has steps that take no time, so that the solver needs no special case for them.
+A mesh follows the curve (t, H(t)) rather than t alone. An atom is a step that takes no time, so that the solver needs
+no special case for it. Between neighbouring floats the hazard is taken as constant, and steps are shorter than `times`
+can show.
 """
 
 from dataclasses import dataclass
@@ -27,6 +28,7 @@ class Mesh:
     life: Distribution
     times: Floats
     hazards: Floats
+    widths: Floats
 
     def __len__(self) -> int:
         return len(self.times) - 1
@@ -38,11 +40,11 @@ class Mesh:
         low, high = self.hazards[steps], self.hazards[steps + 1]
         middle = start + (end - start) / 2
         inside = (start < middle) & (middle < end)
-        # Between neighbouring floats the time passes first, and then H rises.
-        outside = np.where(start < end, low, low + (high - low) / 2)
-        hazards = np.where(inside, np.clip(self.life.cumulative_hazard(middle), low, high), outside)
+        hazards = np.where(inside, np.clip(self.life.cumulative_hazard(middle), low, high), low + (high - low) / 2)
         times = np.insert(self.times, steps + 1, np.where(inside, middle, end))
-        return Mesh(self.life, times, np.insert(self.hazards, steps + 1, hazards))
+        first, widths = np.where(inside, middle - start, self.widths[steps] / 2), self.widths.copy()
+        widths[steps] -= first
+        return Mesh(self.life, times, np.insert(self.hazards, steps + 1, hazards), np.insert(widths, steps, first))
 
     @np.errstate(over="ignore", invalid="ignore", divide="ignore")
     def stage_hazards(self, nodes: Floats, weights: Floats) -> Floats:
@@ -65,7 +67,8 @@ def first_mesh(model: Redundancy, times: Floats) -> Mesh:
     knots = np.unique(np.concatenate([[0.0], knots, np.nextafter(jumps, 0), times]))
     knots = knots[knots <= end]
     hazards = np.maximum.accumulate(np.minimum(life.cumulative_hazard(knots), fatal))
-    mesh = Mesh(life, np.append(0.0, knots), np.append(0.0, hazards))
+    widths = np.where(np.isin(knots, life.atoms), 0.0, np.diff(knots, prepend=0.0))
+    mesh = Mesh(life, np.append(0.0, knots), np.append(0.0, hazards), widths)
     for _ in range(_MAX_SPLITS):
         matters = mesh.hazards[1:] > 2 * floor
         rough = matters & _is_rough(mesh)

@@ -20,6 +20,7 @@ COMMON = 0.1  # A mode this likely is left to natural histories.
 
 # Effective histories as a share of all. A share of 0.05 gives a relative standard error of 1.4 % from 100,000.
 _ENOUGH, _AMPLE = 0.05, 0.12
+_TRIAL_SECONDS = 0.1
 _AIMS = (1.0, 1.5, 0.7, 2.2, 0.5)
 
 
@@ -72,11 +73,13 @@ class _Trial:
     windows: float
 
 
-def choose_plans(sampler: Sampler, mode: int, wanted: Ints, pilots: int) -> Json:
+def choose_plans(sampler: Sampler, mode: int, wanted: Ints, history_seconds: float) -> Json:
     """Plans for one mode, the natural one first, and for each time the plan to use and a rough estimate.
 
     Going back from the last of the `wanted` times, one gets a plan of its own if none so far serves it.
     """
+    pilots = int(min(max(_TRIAL_SECONDS / history_seconds, 100), 2_000))
+    most_searches = min(MAX_PLANS, round(MAX_PLANS * _TRIAL_SECONDS / (pilots * history_seconds)))
     trials = [_try(sampler, sampler.natural, mode, pilots)]
     chosen, rough, effective = np.zeros(len(sampler.times), dtype=int), trials[0].mean, trials[0].effective
     searches = 0
@@ -85,8 +88,10 @@ def choose_plans(sampler: Sampler, mode: int, wanted: Ints, pilots: int) -> Json
         is_blind = np.array([_earliest(sampler, time) > 0 for time in sampler.times.tolist()])
         effective = np.where(is_blind & (rough < COMMON), 0.0, effective)
     for i in wanted[::-1]:
-        if effective[i] >= _ENOUGH or searches == MAX_PLANS or exposure(sampler.ageing, 0.0, sampler.times[i]) == 0:
+        if effective[i] >= _ENOUGH or searches == most_searches:
             continue
+        if exposure(sampler.ageing, 0.0, sampler.times[i]) == 0:
+            break
         best, searches = _search(sampler, mode, i, pilots), searches + 1
         if best.effective[i] > effective[i]:
             better = (best.effective > effective) & (effective < _ENOUGH)
@@ -151,5 +156,5 @@ def _try(sampler: Sampler, plan: Plan, mode: int, pilots: int) -> _Trial:
     scores, windows = sampler.scores(sampler.bias(plan), 0, pilots, PILOT_KEY)
     mean = scores[:, mode].mean(axis=0)
     effective = 1 / ((scores[:, mode] / mean) ** 2).mean(axis=0)
-    is_usable = (sampler.times <= plan.horizon) & (mean > 1e-300) & np.isfinite(mean)
+    is_usable = (sampler.times <= plan.horizon) & (mean > 1e-290) & np.isfinite(mean)
     return _Trial(plan, np.where(is_usable, mean, 0.0), np.where(is_usable, effective, 0.0), windows / pilots)

@@ -13,7 +13,7 @@ from wearout.analysis.outcomes import Refusal
 from wearout.analysis.redundancy.exposure import ageing_of, exposure
 from wearout.analysis.redundancy.model import COVER, EXHAUSTED, Preventive, Redundancy
 from wearout.analysis.redundancy.plans import COMMON, MAX_PLANS, PILOT_KEY, Plan, Sampler, choose_plans
-from wearout.analysis.redundancy.summary import TOTAL, Outcome, Tally, summarise
+from wearout.analysis.redundancy.summary import TOTAL, UNIT, Outcome, Tally, summarise
 from wearout.analysis.sampling.table import causes
 
 MAX_RENEWALS = 1e9
@@ -82,12 +82,6 @@ class _Scheme:
             plans, windows = plans + choice["plans"][1:], windows + sum(choice["windows"][1:])
         return cls([Plan(**plan) for plan in plans], windows, chosen, rough)
 
-    @property
-    def scales(self) -> Floats:
-        """Scores are stored as multiples of these, so that their squares do not underflow."""
-        rough = np.vstack([self.rough, self.rough.sum(axis=0)])
-        return np.where(rough > 0, np.maximum(rough, 1e-200), 1.0)
-
     def is_remainder(self, mode: int) -> Bools:
         """Where failure is common, the total comes from natural histories and this mode is what the other leaves."""
         return np.asarray((self.rough[mode] >= COMMON / 2) & (self.chosen[mode] == 0) & (self.chosen[1 - mode] > 0))
@@ -119,9 +113,8 @@ class Simulation:
 
     def run(self, chunk: Json) -> Json:
         if "mode" in chunk:
-            pilots = int(min(max(0.1 / self._study.history_seconds, 100), 2_000))
             wanted = np.searchsorted(self._sampler.times, np.unique(self._study.times))
-            return choose_plans(self._sampler, chunk["mode"], wanted, pilots) | {"mode": chunk["mode"]}
+            return chunk | choose_plans(self._sampler, chunk["mode"], wanted, self._study.history_seconds)
         return {"moments": self._moments(_Scheme.of(chunk["choices"]), chunk["first"], chunk["count"]).to_json()}
 
     def merge(self, merged: Json | None, part: Json) -> Json:
@@ -139,16 +132,17 @@ class Simulation:
         is_possible = np.zeros((3, len(times)), dtype=bool)
         is_possible[[*study.model.modes, TOTAL]] = [exposure(self._sampler.ageing, 0.0, time) > 0 for time in times]
         moments = Moments.from_json(merged["moments"])
-        tally = Tally(times, moments, scheme.scales, scheme.is_natural, is_possible, study.confidence)
+        tally = Tally(times, moments, scheme.is_natural, is_possible, study.confidence)
         return summarise(tally, study.times, np.unique(self._curve), study.model.caveats())
 
     def _moments(self, scheme: _Scheme, first: int, count: int) -> Moments:
         biases = [self._sampler.bias(plan) for plan in scheme.plans]
         block = max(_BLOCK_SCORES // len(self._sampler.times), 1)
-        moments = Moments(0, np.zeros_like(scheme.scales), np.zeros_like(scheme.scales))
+        shape = TOTAL + 1, len(self._sampler.times)
+        moments = Moments(0, np.zeros(shape), np.zeros(shape))
         for start in range(first, first + count, block):
             size = min(block, first + count - start)
-            scores = np.empty((size, *scheme.scales.shape))
+            scores = np.empty((size, *shape))
             scores[:, :TOTAL] = natural = self._sampler.scores(biases[0], start, size, PILOT_KEY + 1)[0]
             for i, bias in enumerate(biases[1:], start=1):
                 weighted = self._sampler.scores(bias, start, size, PILOT_KEY + 1 + i)[0]
@@ -157,5 +151,5 @@ class Simulation:
                 at = scheme.is_remainder(mode)
                 scores[:, mode, at] += natural[:, 1 - mode, at] - scores[:, 1 - mode, at]
             scores[:, TOTAL] = scores[:, COVER] + scores[:, EXHAUSTED]
-            moments += Moments.of(scores / scheme.scales)
+            moments += Moments.of(scores / UNIT)
         return moments

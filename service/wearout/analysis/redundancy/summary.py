@@ -13,6 +13,7 @@ from wearout.analysis.redundancy.model import COVER, EXHAUSTED
 
 TOTAL = 2
 FEW_HISTORIES = 50
+UNIT = 1e-140  # Scores are stored as multiples of this, so that the squares of the smallest do not underflow.
 
 _NAMES = {TOTAL: "unreliability", COVER: "lack_of_cover", EXHAUSTED: "spares_exhausted"}
 _ROUNDING = 1e-9  # A score that hardly varies is still only as good as its arithmetic.
@@ -41,11 +42,10 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Tally:
-    """Scores in multiples of `scales`. The arrays have a row for each mode and the total, and a column a time."""
+    """The arrays have a row for each mode and the total, and a column a time."""
 
     times: Floats
     moments: Moments
-    scales: Floats
     is_natural: Bools
     is_possible: Bools
     confidence: float
@@ -64,16 +64,15 @@ class Tally:
     def estimate(self, cell: tuple[int, int]) -> Estimate:
         if not self.is_possible[cell]:
             return Estimate(0.0, 0.0, 0.0, 0.0)
-        scale, count = float(self.scales[cell]), self.moments.count
-        scaled = self.moments.estimate(cell, self.confidence, 0.0, 1 / scale)
-        value = min(scaled.value * scale, 1.0)
-        lower, upper = scaled.lower * scale * (1 - _ROUNDING), min(scaled.upper * scale * (1 + _ROUNDING), 1.0)
-        std_error = max(scaled.std_error * scale, _ROUNDING * value) if value else math.nan
+        count = self.moments.count
+        scaled = self.moments.estimate(cell, self.confidence, 0.0, 1 / UNIT)
+        value = min(scaled.value * UNIT, 1.0)
+        lower, upper = scaled.lower * UNIT * (1 - _ROUNDING), min(scaled.upper * UNIT * (1 + _ROUNDING), 1.0)
+        std_error = max(scaled.std_error * UNIT, _ROUNDING * value) if value else math.nan
         estimate = Estimate(value, std_error, lower, upper)
         if not self.is_natural[cell]:
             return estimate if value else replace(estimate, upper=math.nan)
-        total = TOTAL, cell[1]
-        survivors = count * max(1 - float(self.moments.mean[total] * self.scales[total]), 0.0)
+        survivors = count * max(1 - float(self.moments.mean[TOTAL, cell[1]]) * UNIT, 0.0)
         if survivors < FEW_HISTORIES and value > 0.5:
             estimate = replace(estimate, std_error=max(std_error, math.sqrt(survivors * value) / count))
         elif self.effective(cell) >= FEW_HISTORIES:
