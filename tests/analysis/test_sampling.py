@@ -80,10 +80,15 @@ def test_observed_times_are_conditioned_on_outlasting_the_age():
     assert set(sample(observed, 7, 100)) == set(sample(Uniform(1, 2), 3, 100)) == {0}
 
 
-def test_neighbouring_streams_are_uncorrelated():
-    def firsts(seed, shift, key):
-        streams = np.array([stream(seed, history + shift, key) for history in range(10_000)], dtype=np.uint64)
-        return [uniform(streams, i) for i in range(len(streams))]
+@compiled(cache=False)
+def _firsts(seed, shift, key):
+    streams, numbers = np.empty(10_000, np.uint64), np.empty(10_000)
+    for history in range(10_000):
+        streams[history] = stream(seed, history + shift, key)
+        numbers[history] = uniform(streams, history)
+    return numbers
 
-    columns = [firsts(0, 0, 0), firsts(1, 0, 0), firsts(0, 1, 0), firsts(0, 0, 1), firsts(0, 0, stream_key("a", "b"))]
-    assert np.abs(np.corrcoef(columns) - np.eye(5)).max() < 0.04
+
+def test_neighbouring_streams_are_uncorrelated():
+    starts = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, stream_key("a", "b"))]
+    assert np.abs(np.corrcoef([_firsts(*start) for start in starts]) - np.eye(5)).max() < 0.04

@@ -101,14 +101,16 @@ class ComparisonResult(SimulationResult):
     variants: list[ComparisonVariantResult] = Field(description="The base, the named variants, then the sweep.")
 
 
-def _merged(original: Any, changes: Any) -> Any:
+def _merged(original: Any, changes: Any, path: str = "") -> Any:
     """A JSON merge patch, except that an object with a `type` replaces the old one, whose fields would not suit it."""
     if not isinstance(changes, dict) or isinstance(changes.get("type"), str):
         return changes
     merged = dict(original) if isinstance(original, dict) else {}
     for key, change in changes.items():
         if change is not None:
-            merged[key] = _merged(merged.get(key), change)
+            merged[key] = _merged(merged.get(key), change, f"{path}{key}.")
+        elif isinstance(original, dict) and key not in original:
+            raise Refusal(f"{path}{key}", "The base has no such field or entry to remove. Check the spelling.")
         else:
             merged.pop(key, None)
     return merged
@@ -126,7 +128,8 @@ def _changed(base: Changes, changes: Changes) -> PlantModel:
         raise Refusal(".".join(str(step) for step in fault["loc"]), f"With these changes: {fault['msg']}.") from error
 
 
-def _swept(base: PlantModel, sweep: ComparisonSweep) -> Iterator[tuple[str, float | None, Changes]]:
+def _swept(base: PlantModel, sweep: ComparisonSweep) -> Iterator[tuple[str, str, float | None, Changes]]:
+    """Each variant's name, field in the request, interval and changes."""
     plans = {name: component.preventive for name, component in base.components.items() if component.preventive}
     for i, name in enumerate(sweep.components or []):
         if name not in plans:
@@ -139,21 +142,22 @@ def _swept(base: PlantModel, sweep: ComparisonSweep) -> Iterator[tuple[str, floa
     for interval in dict.fromkeys(sweep.intervals):
         timings = {n: {"interval": interval, "offset": plans[n].offset / plans[n].interval * interval} for n in names}
         changes = {"components": {name: {"preventive": timing} for name, timing in timings.items()}}
-        yield f"interval {interval!r}".removesuffix(".0"), interval, changes
-    yield RUN_TO_FAILURE, None, {"components": {name: {"preventive": None} for name in names}}
+        field = f"sweep.intervals.{sweep.intervals.index(interval)}"
+        yield f"interval {interval!r}".removesuffix(".0"), field, interval, changes
+    yield RUN_TO_FAILURE, "sweep", None, {"components": {name: {"preventive": None} for name in names}}
 
 
 def _variants(request: ComparisonRequest) -> list[Variant]:
     swept = list(_swept(request.base, request.sweep)) if request.sweep else []
     wanted = [(v.name, f"variants.{i}.changes", None, v.changes) for i, v in enumerate(request.variants)]
-    wanted += [(name, "sweep", interval, changes) for name, interval, changes in swept]
-    taken = {BASE, *(name for name, _, _ in swept)}
+    wanted += swept
+    taken = {BASE, *(name for name, *_ in swept)}
     for i, variant in enumerate(request.variants):
         if variant.name in taken:
             raise Refusal(f"variants.{i}.name", f"{variant.name!r} already names another model. Choose another name.")
         taken.add(variant.name)
-    base = request.base.model_dump(exclude_defaults=True)
-    if len(json.dumps(base, separators=(",", ":"))) * (len(wanted) + 1) > MAX_COMPARED_BYTES:
+    base = request.base.model_dump()
+    if len(request.base.model_dump_json(exclude_defaults=True)) * (len(wanted) + 1) > MAX_COMPARED_BYTES:
         limit = f"{MAX_COMPARED_BYTES // 2**20} MiB"
         raise Refusal("variants", f"The base's size times the number of models is limited to {limit}. Compare fewer.")
     with blamed_on("base"):

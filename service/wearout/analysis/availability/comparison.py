@@ -43,10 +43,12 @@ _TALLIES = {
 
 @contextmanager
 def blamed_on(field: str) -> Iterator[None]:
-    """Put `field` before the path of any refusal."""
+    """Put `field` before the path of any refusal. No path leads into a sweep's models: the request has none."""
     try:
         yield
     except Refusal as refusal:
+        if field.startswith("sweep"):
+            raise Refusal(field, f"In this variant, {refusal}") from refusal
         raise Refusal(f"{field}.{refusal.field}", refusal.message) from refusal
 
 

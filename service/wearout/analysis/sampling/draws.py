@@ -3,7 +3,7 @@
 import math
 
 from wearout.analysis.arrays import Floats
-from wearout.analysis.compiler import compiled
+from wearout.analysis.linking import called, inlined
 from wearout.analysis.sampling.hazards import values_passed
 from wearout.analysis.sampling.special import gamma_at_hazard, gamma_cumulative_hazard
 from wearout.analysis.sampling.streams import (
@@ -23,7 +23,7 @@ _NEW = -1.0  # An age that conditions on nothing, not even on outlasting an atom
 _NORMAL_RETRY, _GAMMA_RETRY, _GAMMA_TEST = 1_001, 1_002, 1_003  # Branches, beyond those of competing causes.
 
 
-@compiled(_nrt=False, forceinline=True)
+@inlined
 def draw(table: Floats, row: int, streams: Streams, i: int) -> float:
     """A time T. The commonest families are drawn in line."""
     bits, kind = next_bits(streams, i), table[row]
@@ -36,7 +36,7 @@ def draw(table: Floats, row: int, streams: Streams, i: int) -> float:
     return _remaining(table, row, _NEW, bits)
 
 
-@compiled(_nrt=False, forceinline=True)
+@inlined
 def draw_remaining(table: Floats, row: int, age: float, streams: Streams, i: int) -> float:
     """T - age, given T > age. It is 0 at an age that nothing outlasts. At age 0 it is `draw`, atom at 0 and all."""
     if age <= 0:
@@ -44,7 +44,7 @@ def draw_remaining(table: Floats, row: int, age: float, streams: Streams, i: int
     return _remaining(table, row, age, next_bits(streams, i))
 
 
-@compiled(_nrt=False)
+@called
 def _remaining(table: Floats, row: int, age: float, bits: Bits) -> float:
     if table[row] != COMPETING:
         return _cause_remaining(table, row, age, bits)
@@ -54,7 +54,7 @@ def _remaining(table: Floats, row: int, age: float, bits: Bits) -> float:
     return first
 
 
-@compiled(_nrt=False)
+@called
 def _cause_remaining(table: Floats, row: int, age: float, bits: Bits) -> float:
     kind, lived = table[row], max(age, 0.0)
     a: float = table[row + 1]
@@ -79,7 +79,7 @@ def _cause_remaining(table: Floats, row: int, age: float, bits: Bits) -> float:
     return float(table[row + 2 + passed + int((a - passed) * uniform_from(bits))] - lived) if passed < a else 0.0
 
 
-@compiled(_nrt=False)
+@called
 def _weibull_remaining(shape: float, scale: float, worn: float, added: float) -> float:
     """The time over which the cumulative hazard grows by `added`, from `worn` past the location."""
     h = math.exp(shape * math.log(worn / scale)) if worn > 0 else 0.0
@@ -88,7 +88,7 @@ def _weibull_remaining(shape: float, scale: float, worn: float, added: float) ->
     return max(scale * math.exp(math.log(h + added) / shape) - worn, 0.0)
 
 
-@compiled(_nrt=False)
+@called
 def _normal_above(least: float, bits: Bits) -> float:
     """A standard normal above `least`, which is at most 0, so that half of all tries succeed."""
     while True:
@@ -98,7 +98,7 @@ def _normal_above(least: float, bits: Bits) -> float:
         bits = branch(bits, _NORMAL_RETRY)
 
 
-@compiled(_nrt=False)
+@called
 def _gamma_remaining(shape: float, age: float, bits: Bits) -> float:
     """At unit scale. A few plain draws are tried first, because inverting the hazard is slow."""
     for _ in range(4):
@@ -111,7 +111,7 @@ def _gamma_remaining(shape: float, age: float, bits: Bits) -> float:
     return max(gamma_at_hazard(shape, gamma_cumulative_hazard(shape, age) + exponential_from(bits)) - age, 0.0)
 
 
-@compiled(_nrt=False)
+@called
 def _standard_gamma(shape: float, bits: Bits) -> float:
     """Marsaglia and Tsang's method. A shape below 1 is drawn as shape + 1 and scaled by U^(1 / shape)."""
     factor = 1.0

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearout.analysis.arrays import Floats
-from wearout.analysis.compiler import compiled
+from wearout.analysis.linking import called, inlined
 
 Streams = NDArray[np.uint64]
 Bits = np.uint64
@@ -30,7 +30,7 @@ def stream_key(*names: str) -> int:
     return int.from_bytes(hashlib.blake2b(ascii(names).encode(), digest_size=8).digest(), "big") >> 1
 
 
-@compiled(_nrt=False, forceinline=True)
+@inlined
 def rehash(bits: Bits) -> Bits:
     """64 random bits that are, for every practical purpose, independent of `bits`."""
     bits = bits + _STEP
@@ -39,19 +39,19 @@ def rehash(bits: Bits) -> Bits:
     return bits ^ (bits >> np.uint64(31))
 
 
-@compiled(_nrt=False, forceinline=True)
+@inlined
 def branch(bits: Bits, key: int) -> Bits:
     """Bits that differ for each key, and are not among those that a variate gets by rehashing `bits`."""
     return rehash(~bits ^ np.uint64(key))
 
 
-@compiled(_nrt=False, forceinline=True)
+@inlined
 def stream(seed: int, history: int, key: int) -> Bits:
     """The starting state of a stream. The arguments are whole numbers from 0 to 2^63 - 1."""
     return rehash(rehash(rehash(np.uint64(seed)) ^ np.uint64(history)) ^ np.uint64(key))
 
 
-@compiled(_nrt=False, forceinline=True)
+@inlined
 def next_bits(streams: Streams, i: int) -> Bits:
     """Advance stream `i` by one step."""
     state = streams[np.uint64(i)]
@@ -59,7 +59,7 @@ def next_bits(streams: Streams, i: int) -> Bits:
     return rehash(state)
 
 
-@compiled(_nrt=False, forceinline=True)
+@inlined
 def uniform_from(bits: Bits) -> float:
     """Uniform on (0, 1), both ends excluded, from the highest 52 bits."""
     return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
@@ -88,12 +88,12 @@ _NORMAL_WIDTHS, _NORMAL_HEIGHTS = _ziggurat(
 )
 
 
-@compiled(_nrt=False, forceinline=True)
+@inlined
 def _layer(bits: Bits) -> int:
     return int(np.int64(bits & np.uint64(_LAYERS - 1)))
 
 
-@compiled(_nrt=False, forceinline=True)
+@inlined
 def exponential_from(bits: Bits) -> float:
     """Exponential with mean 1, by the ziggurat method."""
     layer = _layer(bits)
@@ -101,7 +101,7 @@ def exponential_from(bits: Bits) -> float:
     return x if x < _EXPONENTIAL_WIDTHS[layer + 1] else _exponential_at_edge(bits)
 
 
-@compiled(_nrt=False)
+@called
 def _exponential_at_edge(bits: Bits) -> float:
     while True:
         layer = _layer(bits)
@@ -117,7 +117,7 @@ def _exponential_at_edge(bits: Bits) -> float:
         bits = rehash(bits)
 
 
-@compiled(_nrt=False, forceinline=True)
+@inlined
 def normal_from(bits: Bits) -> float:
     """Standard normal, by the ziggurat method."""
     layer = _layer(bits)
@@ -127,7 +127,7 @@ def normal_from(bits: Bits) -> float:
     return x * (1.0 - float(np.int64((bits >> np.uint64(7)) & np.uint64(2))))
 
 
-@compiled(_nrt=False)
+@called
 def _half_normal_at_edge(bits: Bits) -> float:
     while True:
         layer = _layer(bits)
@@ -143,7 +143,7 @@ def _half_normal_at_edge(bits: Bits) -> float:
         bits = rehash(bits)
 
 
-@compiled(_nrt=False)
+@called
 def normal_excess_from(bits: Bits, z: float) -> float:
     """Z - z for a standard normal Z, given Z > z >= 0, by rejection from the best-fitting exponential."""
     peak = 2 / (z + math.hypot(z, 2.0))
@@ -155,13 +155,13 @@ def normal_excess_from(bits: Bits, z: float) -> float:
         bits = rehash(bits)
 
 
-@compiled(_nrt=False, forceinline=True)
+@inlined
 def uniform(streams: Streams, i: int) -> float:
     """The next number of stream `i`, uniform on (0, 1)."""
     return uniform_from(next_bits(streams, i))
 
 
-@compiled(_nrt=False, forceinline=True)
+@inlined
 def exponential(streams: Streams, i: int) -> float:
     """The next number of stream `i`, exponential with mean 1."""
     return exponential_from(next_bits(streams, i))

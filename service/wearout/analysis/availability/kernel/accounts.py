@@ -2,7 +2,6 @@
 
 from wearout.analysis.arrays import Floats
 from wearout.analysis.availability.kernel.capacity import book_production
-from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.resources import change_free, hand_over
 from wearout.analysis.availability.kernel.state import (
     CORRECTIVE,
@@ -43,6 +42,7 @@ from wearout.analysis.availability.tallies import (
     UNDETECTED,
     WIDTH,
 )
+from wearout.analysis.linking import called, inlined
 
 
 @called

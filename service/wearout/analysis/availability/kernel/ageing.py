@@ -3,9 +3,9 @@
 import math
 
 from wearout.analysis.availability.kernel.events import AGE_DUE, FAILURE, NEVER, event_key, is_due, set_wear
-from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.state import LIFE_STREAM, NO_JOB, Plant, Unit
 from wearout.analysis.availability.tallies import UNDETECTED, UP
+from wearout.analysis.linking import called, inlined
 from wearout.analysis.sampling.draws import draw_remaining
 
 _ROUNDING = 1e-12

@@ -3,7 +3,6 @@
 import numpy as np
 
 from wearout.analysis.availability.kernel.capacity import carry_flow
-from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.network import solve_network, update_network
 from wearout.analysis.availability.kernel.standby import set_role, update_standby, vacancies
 from wearout.analysis.availability.kernel.state import (
@@ -16,6 +15,7 @@ from wearout.analysis.availability.kernel.state import (
     Plant,
     Unit,
 )
+from wearout.analysis.linking import called, inlined
 
 
 @inlined

@@ -2,9 +2,9 @@
 
 import math
 
-from wearout.analysis.availability.kernel.linking import called
 from wearout.analysis.availability.kernel.state import LEAF, NETWORK, NONE, RUNNING, SERIES, Node, Plant
 from wearout.analysis.availability.tallies import LOST_PRODUCTION, TARGET, THROUGHPUT
+from wearout.analysis.linking import called
 
 
 @called

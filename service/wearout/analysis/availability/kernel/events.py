@@ -7,8 +7,8 @@ significant digits, then the kind of event, then the number of what it concerns.
 
 import numpy as np
 
-from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.state import Plant, Unit
+from wearout.analysis.linking import called, inlined
 
 SUBJECT_MASK = 2**16 - 1
 CODE_MASK = 2**19 - 1

@@ -22,7 +22,6 @@ from wearout.analysis.availability.kernel.events import (
     event_key,
     next_wear,
 )
-from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.maintenance import (
     fail,
     finish_work,
@@ -46,6 +45,7 @@ from wearout.analysis.availability.kernel.state import (
 )
 from wearout.analysis.availability.tallies import EVENTS, HEADLINES, UP
 from wearout.analysis.compiler import compiled
+from wearout.analysis.linking import called, inlined
 from wearout.analysis.sampling.streams import stream
 
 

@@ -11,7 +11,6 @@ from wearout.analysis.availability.kernel.events import (
     WORK_DONE,
     schedule,
 )
-from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.resources import acquire, change_free
 from wearout.analysis.availability.kernel.state import (
     CORRECTIVE,
@@ -32,6 +31,7 @@ from wearout.analysis.availability.tallies import (
     WAITING_FOR_CREW,
     WAITING_FOR_PART,
 )
+from wearout.analysis.linking import called, inlined
 from wearout.analysis.sampling.draws import draw
 from wearout.analysis.sampling.streams import uniform
 
@@ -46,7 +46,7 @@ def fail(plant: Plant, unit: Unit) -> None:
         return
     unit.job = CORRECTIVE
     if unit.pool == NONE and unit.crew == NONE:
-        start_work(plant, unit)
+        _start_work(plant, unit)
     else:
         seek_part(plant, unit)
 
@@ -131,13 +131,20 @@ def _wait(plant: Plant, unit: Unit) -> None:
         stop(plant, unit, unit.waiting_for)
 
 
-@inlined
+@called
 def start_work(plant: Plant, unit: Unit) -> None:
+    _start_work(plant, unit)
+
+
+@inlined
+def _start_work(plant: Plant, unit: Unit) -> None:
     """Planned work that takes no time does not take the unit down. A failure always does."""
     job = unit.job
     duration = draw(plant.table, unit.durations[job], plant.streams, unit.first_stream + job)
     schedule(plant, plant.now + duration, WORK_DONE + unit.number)
     unit.tally[REPAIRS + job] += 1
+    if job != INSPECTION:  # Drawn now, the next life is ready by the time that the event tree needs it.
+        renew(plant, unit, unit.failed_age * unit.age_kept if job == CORRECTIVE and unit.age_kept > 0 else 0.0)
     stop(plant, unit, IN_REPAIR if job == CORRECTIVE else IN_PLANNED_WORK if duration > 0 else unit.condition)
 
 
@@ -148,7 +155,6 @@ def finish_work(plant: Plant, unit: Unit) -> None:
         return
     if unit.crew != NONE:
         _release_crew(plant, unit)
-    renew(plant, unit, unit.failed_age * unit.age_kept if unit.job == CORRECTIVE and unit.age_kept > 0 else 0.0)
     unit.job = NO_JOB
     resume(plant, unit)
 

@@ -6,8 +6,8 @@ and the work is one search.
 
 import math
 
-from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.state import NONE, Node, Plant
+from wearout.analysis.linking import called, inlined
 
 
 @called

@@ -2,7 +2,6 @@
 
 import math
 
-from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.state import LEAF, STANDBY, Plant, Unit
 from wearout.analysis.availability.tallies import (
     BLAME,
@@ -16,6 +15,7 @@ from wearout.analysis.availability.tallies import (
     SWITCHING,
     TRIPS,
 )
+from wearout.analysis.linking import called, inlined
 
 _ON_THE_POINT = 1 - 1e-12  # A change that misses a point of the curve only by rounding counts at that point.
 

@@ -1,8 +1,8 @@
 """Crews and spare pools: a number of free members or parts, and a queue by priority and then by arrival."""
 
-from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.state import NONE, Plant, Resource, Unit
 from wearout.analysis.availability.tallies import IDLE, REQUESTS, SHORTAGES, WAITING_TIME
+from wearout.analysis.linking import called, inlined
 
 
 @inlined

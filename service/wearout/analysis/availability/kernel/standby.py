@@ -5,7 +5,6 @@ import math
 from wearout.analysis.availability.kernel.ageing import set_pace
 from wearout.analysis.availability.kernel.capacity import offer_flow
 from wearout.analysis.availability.kernel.events import SWITCHED, cancel, schedule
-from wearout.analysis.availability.kernel.linking import called, inlined
 from wearout.analysis.availability.kernel.state import (
     LEAF,
     NONE,
@@ -18,6 +17,7 @@ from wearout.analysis.availability.kernel.state import (
     Plant,
     Unit,
 )
+from wearout.analysis.linking import called, inlined
 from wearout.analysis.sampling.draws import draw
 from wearout.analysis.sampling.streams import uniform
 

@@ -1,4 +1,4 @@
-"""Decorators for the kernel's inner functions, which are optimised and turned into machine code only once.
+"""Decorators for a kernel's inner functions, which are optimised and turned into machine code only once.
 
 `numba.njit` optimises and emits each function together with all that it calls, and again for every caller above it.
 For a kernel of eighty small functions that takes minutes. Here a function is only typed and lowered, and the entry
@@ -21,8 +21,13 @@ _Library: Any = codegen.JITCodeLibrary
 class _Piece(_Library):  # type: ignore[misc]
     """One function's code, left as it was lowered."""
 
+    inline = False
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not (self.inline or function.is_declaration) and self.name in function.name:
+                function.add_function_attribute("noinline")
 
     def finalize(self) -> None:
         self._finalized = True
@@ -42,6 +47,7 @@ def _inner(inline: bool) -> Callable[[Function], Function]:
             flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
             typing, target = cpu_target.typing_context, cpu_target.target_context
             piece = _Piece(target.codegen(), function.__name__)
+            piece.inline = inline
             return compiler.compile_extra(typing, target, function, argument_types, None, flags, {}, library=piece)
 
         def typer(*argument_types: Any) -> Any:
