@@ -130,3 +130,11 @@ def test_extreme_results_still_make_a_page(route, change, monkeypatch):
     inputs, result = answered(route, FIRST[route])
     page = Page(render(route, inputs, changed(result, CHANGES[change]), "html").content)
     assert not re.search(r"\b(None|nan|inf)\b", page.text)
+
+
+@pytest.mark.parametrize("route", FIRST)
+def test_the_manual_names_the_tables(route):
+    with pytest.raises(Refusal) as refusal:
+        render(route, *answered(route, FIRST[route]), "csv", "")
+    row = re.search(rf"^\| `{route}` \|.*\|(.*)\|$", (EXAMPLES.parents[1] / "docs" / "reports.md").read_text(), re.M)
+    assert refusal.value.message.endswith(f"from{row[1].replace('`', '').rstrip()}, summary")

@@ -12,6 +12,7 @@ from wearout.reports.words import listed, number, percent, printable, shortened
     [
         (392.3249, "392.3"),
         (61.0012, "61.00"),
+        (0.9999871, "0.999987"),
         (600.0, "600"),
         (0.1 + 0.2, "0.3"),
         (98020.4, "98,020"),

@@ -19,7 +19,7 @@ MAX_BARS = 20
 MAX_MAP_CELLS = 120  # Along each side.
 
 _WIDE, _NARROW = (840, 330), (400, 280)
-_MARK, _GREY = "#d9480f", "#6b7785"
+_MARK, _GREY, _BAR = "#d9480f", "#6b7785", "#4f8ac0"
 _COLOURS = ("#1c5d99", "#2a9d8f", "#b5830a", "#8e5ea2", "#c2457a", "#5c8a2b", "#52a5dc", "#3d3d3d")
 _MAP_COLOURS = ("#cfe0f0", _MARK)
 _FIRST_GUIDE, _LATER_GUIDE = "dashed", "dotted"
@@ -198,7 +198,7 @@ def _bars(figure: Figure, axes: Axes, chart: Bars, size: tuple[int, int]) -> lis
     labels = [(place, _fitted(bar.label, 0.34 * size[0] / EM)) for place, bar in zip(y.tolist(), bars, strict=True)]
     _frame(figure, axes, (size[0], int(EM * (4.3 + len(bars) * (2.4 if len(bars) < 9 else 1.8)))), across, labels, "")
     axes.yaxis.grid(False)
-    x, colours = across.place(columns[0]), [_MARK if bar.marked else _COLOURS[0] for bar in bars]
+    x, colours = across.place(columns[0]), [_MARK if bar.marked else _BAR for bar in bars]
     if chart.axis.from_zero and chart.axis.scale == "linear":
         zero = across.place([0.0])[0]
         axes.barh(y, np.nan_to_num(x - zero), 0.62 / len(bars), zero, color=colours)
@@ -206,7 +206,7 @@ def _bars(figure: Figure, axes: Axes, chart: Bars, size: tuple[int, int]) -> lis
         axes.yaxis.grid(True)
         axes.scatter(x, y, 60, colours, linewidths=0, zorder=3)
     heights, ends = _whiskers(y, across.place_bound(columns[1]), across.place_bound(columns[2]))
-    axes.plot(ends, heights, color="#1f2933", linewidth=1.2, marker="|", markersize=7)
+    axes.plot(ends, heights, color="#111", linewidth=1.3, marker="|", markersize=7)
     return [Key(chart.marked, _MARK, "area")] if chart.marked and any(bar.marked for bar in bars) else []
 
 

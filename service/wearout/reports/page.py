@@ -12,7 +12,7 @@ from wearout import __version__
 from wearout.reports.charts import draw
 from wearout.reports.model import Column, Report, Table, pick
 from wearout.reports.provenance import Entry, method_entries
-from wearout.reports.words import printable
+from wearout.reports.words import between, printable
 from wearout.schemas.base import Result
 
 MAX_ROWS = 100
@@ -86,8 +86,4 @@ def _cell(column: Column, row: Any) -> _Cell:
     if value is None:
         return _Cell(column.null, "", True)
     lower, upper = (pick(row, path) for path in column.bounds) if column.bounds else (None, None)
-    if lower is None:
-        bounds = "" if upper is None else f"at most {column.show(upper)}"
-    else:
-        bounds = f"at least {column.show(lower)}" if upper is None else f"{column.show(lower)} to {column.show(upper)}"
-    return _Cell(column.show(value), bounds, False)
+    return _Cell(column.show(value), between(lower, upper, column.show), False)

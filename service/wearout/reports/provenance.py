@@ -56,11 +56,12 @@ def _described(value: object) -> str:
 
 
 def _pieces(value: object, nested: bool) -> Iterator[str]:
-    """Such as `pump: life weibull (shape 2.2; scale 1,000)`."""
+    """Such as `pump: life weibull (shape 2.2; scale 1,000)`. Values left at their default are not shown."""
     opening, closing = ("(", ")") if nested else ("", "")
     members: Iterator[tuple[str, object]]
     if isinstance(value, BaseModel):
-        given = {name: item for name, item in value if name in value.model_fields_set and item is not None}
+        fields = type(value).model_fields
+        given = {name: item for name, item in value if isinstance(item, str) or item != fields[name].default}
         if "type" in given:
             opening, closing = f"{given.pop('type')} (", ")"
         elif "id" in given:

@@ -8,6 +8,7 @@ from unicodedata import east_asian_width
 
 Show = Callable[[float | None], str]
 
+_PERCENT = "\xa0%"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _COUNTABLE_UNITS = ("second", "minute", "hour", "shift", "day", "week", "month", "year", "cycle", "start", "mile")
 _BREAKS = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]")
@@ -40,6 +41,8 @@ def number(value: float | None, digits: int = 4) -> str:
         return "infinite"
     if value == 0 or isinstance(value, int):
         return f"{int(value):,}"
+    if digits <= 4 and 1e-12 < 1 - value < 0.01:  # A probability must not round to certainty.
+        digits = max(digits, 1 - math.floor(math.log10(1 - value)))
     rounded = f"{value:.{digits - 1}e}"
     mantissa, _, power = rounded.partition("e")
     exponent, exact = int(power), math.isclose(float(rounded), value, rel_tol=1e-13)
@@ -50,6 +53,8 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def scientific(mantissa: str, exponent: int) -> str:
+    if exponent == 0:
+        return mantissa
     power = "10" + str(exponent).translate(_SUPERSCRIPTS)
     return power if mantissa == "1" else f"{mantissa}\N{MULTIPLICATION SIGN}{power}"
 
@@ -80,9 +85,21 @@ def fine_percent(share: float | None) -> str:
     return percent(share, 2)
 
 
+def chance(probability: float | None) -> str:
+    """A percentage, unless it is too small for one to be read."""
+    return rough(probability) if probability and probability < 1e-4 else percent(probability)
+
+
 def span(value: float | None, unit: str) -> str:
     plural = "s" if unit in _COUNTABLE_UNITS and value != 1 else ""
     return "undefined" if value is None else f"{number(value)}\xa0{unit}{plural}"
+
+
+def between(lower: float | None, upper: float | None, show: Show = number) -> str:
+    """Bounds, of which either may be open."""
+    if lower is None:
+        return "" if upper is None else f"at most {show(upper)}"
+    return f"at least {show(lower)}" if upper is None else f"{show(lower).removesuffix(_PERCENT)} to {show(upper)}"
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:

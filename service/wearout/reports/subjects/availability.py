@@ -122,7 +122,7 @@ def _plant(result: AvailabilityResult, unit: str) -> Table:
         Column("quantity", "Quantity", labels.__getitem__),
         Column("value", "Mean", source="mean.value"),
         Column("lower", "Lower bound", source="mean.lower"),
-        Column("upper", "Upper bound", source="mean.upper"),
+        Column("upper", "Upper bound", null="no limit", source="mean.upper"),
         *(Column(p, p.upper(), null="not given", source=f"spread.{p}") for p in ("p10", "p50", "p90")),
     ]
     note = "The bounds are on the mean. A tenth of single histories lie below P10, and a tenth above P90."

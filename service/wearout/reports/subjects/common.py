@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from wearout.reports.model import Column, Series, Style, Values, pick
-from wearout.reports.words import Show, number, percent
+from wearout.reports.words import Show, between, number, percent
 from wearout.schemas.base import Bounds
 
 
@@ -19,10 +19,8 @@ def unshown(*names: str) -> list[Column]:
 
 def bounded(lower: float | None, upper: float | None, level: float, show: Show = number) -> str:
     """A two-sided confidence interval in words."""
-    if lower is None and upper is None:
-        return ""
-    ends = ("no limit" if end is None else show(end) for end in (lower, upper))
-    return f"{percent(level)} bounds: {' to '.join(ends)}"
+    bounds = between(lower, upper, show)
+    return bounds and f"{percent(level)} bounds: {bounds}"
 
 
 def sentences(*parts: str | None) -> str:

@@ -11,25 +11,16 @@ from wearout.schemas.markov import MarkovRequest, MarkovResult
 def report(request: MarkovRequest, result: MarkovResult) -> Report:
     unit, up = request.time_unit, {state.id: state.up for state in request.states}
     states = [{"id": name, "up": up[name], "probability": p} for name, p in (result.steady_state or {}).items()]
-    likeliest = sorted((result.steady_state or {}).items(), key=lambda state: -state[1])
     last = max(result.points, key=lambda point: point.time, default=None)
     return Report(
         title="Markov model",
         decision=_decision(result, unit),
-        detail=f"At {span(last.time, unit)} it is up with a probability of {fine_percent(last.availability)}, and has "
-        f"never been down with one of {percent(last.reliability)}."
+        detail=f"At {span(last.time, unit)} its availability is {fine_percent(last.availability)}, and the chance that "
+        f"it has never been down is {fine_percent(last.reliability)}."
         if last
         else "",
         figures=_figures(result, unit),
-        charts=[
-            *_curves(result, unit),
-            Bars(
-                "Where the system is in the long run",
-                Axis("Probability (log scale)", "log"),
-                [Bar(name, probability, marked=not up[name]) for name, probability in likeliest if probability],
-                marked="Down",
-            ),
-        ],
+        charts=[*_curves(result, unit), _long_run(result.steady_state or {}, up)],
         tables=[
             _points(result, unit),
             Table(
@@ -95,6 +86,15 @@ def _curves(result: MarkovResult, unit: str) -> list[Chart]:
             ("Never down so far", "reliability", []),
         ]
     ]
+
+
+def _long_run(probabilities: dict[str, float], up: dict[str, bool]) -> Chart:
+    likeliest = sorted(((name, p) for name, p in probabilities.items() if p), key=lambda state: -state[1])
+    axis = Axis("Probability", ticks="percent", from_zero=True)
+    if likeliest and likeliest[-1][1] < likeliest[0][1] / 100:
+        axis = Axis("Probability (log scale)", "log")
+    bars = [Bar(name, probability, marked=not up[name]) for name, probability in likeliest]
+    return Bars("Where the system is in the long run", axis, bars, marked="Down")
 
 
 def _points(result: MarkovResult, unit: str) -> Table:

@@ -2,8 +2,8 @@
 
 from operator import attrgetter
 
-from wearout.reports.model import Axis, Chart, Column, Figure, Plot, Report, Series, Table, estimated
-from wearout.reports.subjects.common import bounded, estimate_series, sentences, small_figures
+from wearout.reports.model import Axis, Chart, Column, Figure, Guide, Plot, Report, Series, Table, estimated
+from wearout.reports.subjects.common import bounded, estimate_series, small_figures
 from wearout.reports.words import fine_percent, listed, number, percent, rough, span
 from wearout.schemas.overhaul import OverhaulInterval, OverhaulRequest, OverhaulResult
 
@@ -11,8 +11,6 @@ from wearout.schemas.overhaul import OverhaulInterval, OverhaulRequest, Overhaul
 def report(request: OverhaulRequest, result: OverhaulResult) -> Report:
     unit = request.time_unit
     best = next(one for one in result.intervals if one.interval == result.best_interval)
-    tried, rivals = {one.interval for one in result.intervals}, result.indistinguishable_intervals
-    every, availability = f"every {span(best.interval, unit)}", fine_percent(best.availability.value)
     columns = [
         Column("interval", f"Interval ({unit})"),
         estimated("availability", "Availability", fine_percent),
@@ -24,13 +22,8 @@ def report(request: OverhaulRequest, result: OverhaulResult) -> Report:
     ]
     return Report(
         title="Overhaul interval",
-        decision=f"Overhaul {every}: of the {len(tried)} intervals tried it gives the most uptime, {availability}."
-        if len(tried) > 1
-        else f"Overhauling {every} gives an availability of {availability}.",
-        detail=sentences(
-            f"The simulation cannot tell it from {listed([span(one, unit) for one in rivals], 5)}." if rivals else "",
-            "Intervals run from the end of one overhaul to the start of the next.",
-        ),
+        decision=_decision(result, best, unit),
+        detail="Intervals run from the end of one overhaul to the start of the next.",
         figures=_figures(result, best, unit),
         charts=[_chart(result, best, unit)],
         tables=[
@@ -44,6 +37,18 @@ def report(request: OverhaulRequest, result: OverhaulResult) -> Report:
             )
         ],
     )
+
+
+def _decision(result: OverhaulResult, best: OverhaulInterval, unit: str) -> str:
+    every, availability = f"every {span(best.interval, unit)}", fine_percent(best.availability.value)
+    tried = len({one.interval for one in result.intervals})
+    if tried == 1:
+        return f"Overhauling {every} gives an availability of {availability}."
+    if rivals := [span(interval, unit) for interval in result.indistinguishable_intervals]:
+        return (
+            f"Overhaul {every}, for {availability} availability; the simulation cannot tell it from {listed(rivals)}."
+        )
+    return f"Overhaul {every}: of the {tried} intervals tried, it gives the highest availability, {availability}."
 
 
 def _figures(result: OverhaulResult, best: OverhaulInterval, unit: str) -> list[Figure]:
@@ -66,8 +71,10 @@ def _chart(result: OverhaulResult, best: OverhaulInterval, unit: str) -> Chart:
         ),
         Series(f"Best: {span(best.interval, unit)}", [best.interval], [best.availability.value], "mark"),
     ]
-    if record := result.calibration:
-        series.append(Series("The plant's record", [record.interval], [record.target], "points"))
+    record = result.calibration
+    guides = [Guide(f"The plant's record, at {span(record.interval, unit)}", y=record.target)] if record else []
     across = Axis(f"Interval between overhauls ({unit})", from_zero=True)
     note = "Where the simulation is precise, the error bars are smaller than the points."
-    return Plot("Availability by overhaul interval", across, Axis("Availability", ticks="percent"), series, note=note)
+    return Plot(
+        "Availability by overhaul interval", across, Axis("Availability", ticks="percent"), series, guides, note=note
+    )

@@ -2,7 +2,7 @@
 
 from wearout.reports.model import Axis, Chart, Column, Figure, Plot, Report, Series, Table, estimated
 from wearout.reports.subjects.common import bounded, by_time, estimate_series, small_figures, unshown, values
-from wearout.reports.words import percent, rough, span
+from wearout.reports.words import chance, percent, rough, span
 from wearout.schemas.redundancy import (
     RedundancyRequest,
     RedundancyResult,
@@ -19,7 +19,7 @@ def markov_report(request: RedundancyRequest, result: RedundancyResult) -> Repor
     unit, last = request.time_unit, by_time(result.points)[-1]
     curve = [point for point in result.curve if point.time > 0]
     figures = [
-        Figure(label, rough(getattr(last, mode)), f"by {span(last.time, unit)}") for mode, label in _MODES.items()
+        Figure(label, chance(getattr(last, mode)), f"by {span(last.time, unit)}") for mode, label in _MODES.items()
     ]
     series = [
         Series(label, values(curve, "time"), [p or None for p in values(curve, mode)], "dashed" if i else "line")
@@ -28,7 +28,7 @@ def markov_report(request: RedundancyRequest, result: RedundancyResult) -> Repor
     columns = [Column("time", f"Time ({unit})"), *(Column(mode, label) for mode, label in _MODES.items())]
     return Report(
         title="Redundancy with spares",
-        decision=f"The group fails within {span(last.time, unit)} with a probability of {rough(last.unreliability)}.",
+        decision=f"The group fails within {span(last.time, unit)} with a probability of {chance(last.unreliability)}.",
         detail=_chief_mode(last.lack_of_cover, last.spares_exhausted),
         figures=figures + [Figure("Mean time to failure", span(result.mttf, unit))] * (result.mttf is not None),
         charts=[_chart(series, last.unreliability, unit, _MEANING)],
@@ -44,15 +44,15 @@ def simulation_report(request: RedundancySimulationRequest, result: RedundancySi
     last, total = points[-1], points[-1].unreliability
     within = f"within {span(last.time, unit)}"
     if total.value:
-        decision = f"The group fails {within} with a probability of about {rough(total.value)}."
+        decision = f"The group fails {within} with a probability of about {chance(total.value)}."
     else:
         decision = f"No simulated history failed {within}" + (
-            f"; the probability is at most {rough(total.upper)}." if total.upper else "."
+            f"; the probability is at most {chance(total.upper)}." if total.upper else "."
         )
     estimates = {label: getattr(last, mode) for mode, label in _MODES.items()}
-    curve = [point for point in result.curve if point.time > 0]
+    curve = [point for point in by_time([*result.curve, *points]) if point.time > 0]
     series = [
-        estimate_series(label, points if i else curve, "time", mode, "points" if i else "line")
+        estimate_series(label, points if i else curve, "time", mode, "joined" if i else "line")
         for i, (mode, label) in enumerate(_MODES.items())
     ]
     columns = [Column("time", f"Time ({unit})"), *(estimated(mode, label, rough) for mode, label in _MODES.items())]
@@ -62,7 +62,7 @@ def simulation_report(request: RedundancySimulationRequest, result: RedundancySi
         decision=decision,
         detail=_chief_mode(last.lack_of_cover.value or 0.0, last.spares_exhausted.value or 0.0),
         figures=[
-            Figure(name, rough(e.value), bounded(e.lower, e.upper, level, rough)) for name, e in estimates.items()
+            Figure(name, chance(e.value), bounded(e.lower, e.upper, level, chance)) for name, e in estimates.items()
         ],
         charts=[_chart(series, total.value or 0.0, unit, note)],
         tables=[

@@ -2,7 +2,7 @@
 
 from wearout.reports.model import Axis, Bar, Bars, Chart, Column, Figure, Plot, Report, Series, Table
 from wearout.reports.subjects.common import by_time, sentences, unshown, values
-from wearout.reports.words import counted, listed, number, percent, rough, span
+from wearout.reports.words import chance, counted, listed, number, percent, rough, span
 from wearout.schemas.system import SystemPoint, SystemReliabilityRequest, SystemReliabilityResult
 
 _MEASURES = {
@@ -17,8 +17,8 @@ _MEASURES = {
 def report(request: SystemReliabilityRequest, result: SystemReliabilityResult) -> Report:
     unit, points = request.time_unit, by_time(result.points)
     last = points[-1] if points else None
-    ranked = _ranked(last) if last else []
-    when = f" at {span(last.time, unit)}" if last and last.time is not None else ""
+    telling = _telling(points)
+    ranked, when = _ranked(telling) if telling else [], _when(telling, unit)
     alone = [cut[0] for cut in result.minimal_cut_sets if len(cut) == 1]
     return Report(
         title="System reliability",
@@ -30,7 +30,7 @@ def report(request: SystemReliabilityRequest, result: SystemReliabilityResult) -
             else "",
             f"Single points of failure: {listed(alone, 5)}." if alone else "",
         ),
-        figures=_figures(last, result, when, unit),
+        figures=_figures(last, result, unit),
         charts=[
             _curve(result, unit),
             Bars(
@@ -49,10 +49,20 @@ def _decision(last: SystemPoint | None, mttf: float | None, unit: str) -> str:
     if last is None:
         return f"The system lasts {span(mttf, unit)} on average."
     if last.time is None:
-        return f"The system fails with a probability of {rough(last.unreliability)}."
+        return f"The system fails with a probability of {chance(last.unreliability)}."
     if last.unreliability < 1e-4:
-        return f"The system fails within {span(last.time, unit)} with a probability of {rough(last.unreliability)}."
+        return f"The system fails within {span(last.time, unit)} with a probability of {chance(last.unreliability)}."
     return f"The system lasts {span(last.time, unit)} with a probability of {percent(last.reliability)}."
+
+
+def _when(point: SystemPoint | None, unit: str) -> str:
+    return f" at {span(point.time, unit)}" if point and point.time is not None else ""
+
+
+def _telling(points: list[SystemPoint]) -> SystemPoint | None:
+    """The latest point at which the system probably works. Once it has surely failed, no one component matters."""
+    at_risk = [point for point in points if point.unreliability > 0]
+    return next((point for point in reversed(at_risk) if point.reliability >= 0.5), at_risk[0] if at_risk else None)
 
 
 def _ranked(point: SystemPoint) -> list[Bar]:
@@ -60,11 +70,11 @@ def _ranked(point: SystemPoint) -> list[Bar]:
     return sorted(bars, key=lambda bar: -(bar.value or 0.0))
 
 
-def _figures(last: SystemPoint | None, result: SystemReliabilityResult, when: str, unit: str) -> list[Figure]:
-    figures = []
+def _figures(last: SystemPoint | None, result: SystemReliabilityResult, unit: str) -> list[Figure]:
+    figures, when = [], _when(last, unit)
     if last:
         figures.append(Figure("Reliability", percent(last.reliability), when))
-        figures.append(Figure("Probability of failure", rough(last.unreliability), when))
+        figures.append(Figure("Probability of failure", chance(last.unreliability), when))
     if result.mttf is not None:
         figures.append(Figure("Mean time to failure", span(result.mttf, unit), "without repair"))
     if result.minimal_cut_set_count is not None:
