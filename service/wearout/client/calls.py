@@ -225,7 +225,7 @@ def _deadline(timeout: float | None) -> float:
 
 
 def _job(found: dict[str, Any]) -> Job:
-    moments = {
+    moments: dict[str, Any] = {
         name: found[name] and datetime.fromisoformat(found[name])
         for name in ("created_at", "started_at", "finished_at")
     }

@@ -94,7 +94,9 @@ function showColumns(parent, labels) {
 function showKinds() {
   const codes = detected.type_codes;
   rebuild(byId("kinds"), codes.map(({ code, count }) => [code, count]), () => codes.map(codeRow));
-  codes.forEach(({ kind }, index) => {
+  codes.forEach(({ code, kind: found }, index) => {
+    const { kinds } = options;
+    const kind = kinds ? (Object.keys(kinds).find((one) => kinds[one].includes(code)) ?? "other") : found;
     for (const radio of document.getElementsByName(`kind-${index}`)) radio.checked = radio.value === kind;
   });
   byId("no-types").hidden = Boolean(detected.columns.type);

@@ -12,6 +12,14 @@ export const notice = (tone, ...children) => element("div", { className: `notice
 
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
+// Make a change without moving the control in use, or the next click might land on another.
+export function steadily(change) {
+  const control = document.activeElement;
+  const before = control.getBoundingClientRect().top;
+  change();
+  if (control.matches("input, select")) scrollBy(0, control.getBoundingClientRect().top - before);
+}
+
 // Fill `parent` only if `source` has changed, so that a control in use keeps its focus.
 export function rebuild(parent, source, build) {
   const signature = JSON.stringify(source);

@@ -2,7 +2,7 @@
 
 import { jsonIn, pause, send, upload } from "./api.js";
 import * as corrections from "./corrections.js";
-import { byId, counted, element, notice } from "./dom.js";
+import { byId, counted, element, notice, steadily } from "./dom.js";
 import * as result from "./result.js";
 
 const ROUTE = "fleet/plan-file";
@@ -16,6 +16,7 @@ const ADVICE = {
   day_first: "Say how dates are written.",
   columns: "Choose the column.",
   sheet: "Choose the sheet.",
+  header_row: "If the file has headers, enter their row.",
   decimal_separator: "Choose the decimal mark.",
   preventive_cost: "Enter a cost above 0, or none.",
   corrective_cost: "Enter a cost above 0, or none.",
@@ -24,12 +25,19 @@ const ADVICE = {
 let file = null;
 let reading = new AbortController();
 
+function tell(...notices) {
+  byId("reading").replaceChildren(...notices);
+  byId("reading").ariaBusy = "false";
+}
+
 // `load()` gives the export, as a File.
 async function choose(load) {
   const signal = begin();
   file = null;
   byId("plan").hidden = true;
+  clearProblem();
   corrections.reset();
+  tell(notice("", "Reading the export…"));
   try {
     const chosen = await load();
     signal.throwIfAborted();
@@ -61,8 +69,6 @@ function begin() {
   reading.abort();
   reading = new AbortController();
   result.clear(ROUTE);
-  clearProblem();
-  byId("reading").replaceChildren(notice("", "Reading the export…"));
   return reading.signal;
 }
 
@@ -71,19 +77,26 @@ async function read(signal) {
     const body = upload(file, corrections.options);
     const found = await jsonIn(await send("v1/work-orders/read", { method: "POST", body, signal }));
     signal.throwIfAborted();
-    corrections.show(found.detected);
-    byId("reading").replaceChildren(summaryOf(found), ...found.warnings.map(({ message }) => notice("warning", message)));
+    steadily(() => showReading(found));
   } catch (error) {
-    if (signal.aborted) return;
-    showProblem(error);
+    if (!signal.aborted) steadily(() => showProblem(error));
   }
+}
+
+function showReading(found) {
+  clearProblem();
+  corrections.show(found.detected);
+  tell(summaryOf(found), ...found.warnings.map(({ message }) => notice("warning", withoutOptions(message))));
   byId("plan").hidden = false;
 }
 
 function summaryOf({ rows, work_orders: orders, skipped }) {
   const count = (kind) => orders.filter((order) => order.kind === kind).length;
-  const kinds = `${counted(count("corrective"), "failure")} and ${counted(count("preventive"), "preventive replacement")}`;
-  const summary = notice("good", `Read ${counted(orders.length, "work order")} from ${counted(rows, "row")}, with ${kinds}.`);
+  const summary = notice(
+    count("corrective") ? "good" : "warning",
+    `Read ${counted(orders.length, "work order")} from ${counted(rows, "row")}, with `,
+    `${counted(count("corrective"), "failure")} and ${counted(count("preventive"), "preventive replacement")}.`,
+  );
   if (skipped.length) {
     const lines = skipped.slice(0, LISTED_ROWS).map(({ row, reason }) => `Row ${row}: ${reason}`);
     if (skipped.length > LISTED_ROWS) lines.push(`And ${counted(skipped.length - LISTED_ROWS, "more row")}.`);
@@ -95,31 +108,39 @@ function summaryOf({ rows, work_orders: orders, skipped }) {
 
 // Show a problem beside the control that settles it, if there is one, and give that control.
 function showProblem(problem) {
-  const { field = "", message = problem.message } = problem.errors?.[0] ?? {};
+  const { field: named = "", message = problem.message } = problem.errors?.[0] ?? {};
+  const field = message.includes("`header_row`") ? "header_row" : named;
+  const isTooLong = message.includes(ROUTE); // The plan takes more rows than can be listed.
   clearProblem();
   corrections.show(problem.details?.headers ? problem.details : null, field);
   const control = byId("plan").querySelector(`[id="${CSS.escape(field)}"]`);
-  if (!control) {
-    const isTooLong = message.includes(ROUTE); // The plan takes more rows than can be listed.
-    const tooLong = notice("", "The file has too many rows to check beforehand. It is read as you make the plan.");
-    byId("reading").replaceChildren(isTooLong ? tooLong : notice("error", field === "file" ? message : problem.message));
-    return null;
-  }
-  const shown = Object.assign(notice("warning", inPageWords(field, message)), { id: "problem", role: "alert" });
-  (control.closest("fieldset")?.querySelector("legend") ?? byId("more").querySelector("summary")).after(shown);
+  if (file && (control || isTooLong || field !== "file")) byId("plan").hidden = false;
+  if (control) return mark(control, inPageWords(field, message));
+  if (isTooLong) tell(notice("", "The file has too many rows to check beforehand. It is read as you make the plan."));
+  else tell(notice("error", field === "file" ? withoutOptions(message) : problem.message));
+  return null;
+}
+
+function mark(control, message) {
+  const shown = Object.assign(notice("warning", message), { id: "problem", role: "alert" });
+  control.closest("fieldset, details").append(shown);
   if (byId("more").contains(control)) byId("more").open = true;
   control.setAttribute("aria-invalid", "true");
   control.setAttribute("aria-describedby", "problem");
-  if (!COSTS.includes(field)) byId("reading").replaceChildren(notice("", "Something needs your answer. It is marked below."));
+  if (!COSTS.includes(control.id)) tell(notice("", "The export leaves a question open. It is marked below."));
   return control.querySelector("input") ?? control;
 }
 
 function inPageWords(field, message) {
   const advice = ADVICE[field.split(".")[0]];
   if (!advice) return message;
-  if (field === "kinds" || COSTS.includes(field)) return advice;
-  const causes = message.split(/(?<=\.) (?=[A-Z])/).filter((one) => !/`|^The headers in row/.test(one));
-  return [...causes, advice].join(" ");
+  return field === "kinds" || COSTS.includes(field) ? advice : `${withoutOptions(message)} ${advice}`;
+}
+
+// A message without its sentences on which option to send, and on the headers that the controls list.
+function withoutOptions(message) {
+  const sentences = message.split(/(?<=\.) (?=[A-Z])/);
+  return sentences.filter((one, index) => index === 0 || !/`|^The headers in row/.test(one)).join(" ");
 }
 
 function clearProblem() {
@@ -162,13 +183,14 @@ document.ondrop = (event) => {
   event.preventDefault();
   byId("drop").classList.remove("over");
   const [first, second] = event.dataTransfer.files;
-  if (second) byId("reading").replaceChildren(notice("error", "Drop one file at a time."));
+  if (second) tell(notice("error", "Drop one file at a time."));
   else if (first) choose(() => first);
 };
 
 byId("options").onchange = async ({ target }) => {
   corrections.correct(target);
   const signal = begin();
+  byId("reading").ariaBusy = "true";
   await pause(SETTLING_SECONDS);
   await read(signal);
 };
