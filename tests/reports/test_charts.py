@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wearout.reports.charts import MAX_BARS, MAX_POINTS, MAX_SERIES, draw
+from wearout.reports.charts import MAX_BARS, MAX_POINTS, draw
 from wearout.reports.model import Axis, Bar, Bars, Guide, Map, Plot, Series
 from wearout.reports.rulers import Ruler
 
@@ -31,8 +31,8 @@ def texts(svg):
     return {element.text: element for element in ElementTree.fromstring(svg).iter("text")}
 
 
-def line(count, label="line"):
-    return Series(label, list(range(count)), [math.sin(i) for i in range(count)])
+def line(count):
+    return Series("line", list(range(count)), [math.sin(i) for i in range(count)])
 
 
 def test_weibull_paper_makes_a_weibull_straight():
@@ -107,8 +107,7 @@ def test_large_charts_are_cut_and_say_so():
     bars = draw(Bars("", Axis(""), [Bar(f"part {i}", i) for i in range(5000)], wide=False), "c")
     assert sum(text.startswith("part") for text in texts(bars.narrow)) == MAX_BARS
     assert f"{MAX_BARS} of 5,000" in bars.note
-    plot = draw(Plot("", Axis(""), Axis(""), [line(20_000, f"curve {i}") for i in range(30)], wide=False), "c")
-    assert len(plot.legend) == MAX_SERIES
+    plot = draw(Plot("", Axis(""), Axis(""), [line(20_000)], wide=False), "c")
     assert f"{MAX_POINTS} points" in plot.note
     assert len(plot.narrow) < 100_000
     cells = np.zeros((2000, 2000), np.int8)

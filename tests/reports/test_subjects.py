@@ -42,6 +42,7 @@ def said(route, request):
             RANDOM | {"min_reliability": 0.9},
             "105.4 h to keep its reliability at 90 % or more: that costs 117.5 % more",
         ),
+        ("replacement/interval", RANDOM | {"min_reliability": 0.9, "preventive_cost": 1e40}, "more than running to"),
         ("replacement/common-interval", {"parts": [RANDOM | {"id": "a"}]}, "Run every part to failure"),
         (
             "replacement/batch",
@@ -89,6 +90,12 @@ def said(route, request):
 )
 def test_the_decision(route, asked, words):
     assert words in said(route, asked)
+
+
+def test_single_points_of_failure_are_not_counted_from_a_cut_list():
+    asked = {"components": dict.fromkeys("abcdefgh", UNIT), "structure": {"type": "series", "of": list("abcdefgh")}}
+    assert said("system/reliability", asked).endswith("and 3 more.")
+    assert "more" not in said("system/reliability", asked | {"max_cut_sets": 6})
 
 
 def test_a_fleet_with_too_few_failures_gets_no_advice():

@@ -1,6 +1,7 @@
 """The one chart drawer. It uses Matplotlib's object API and gives inline SVG."""
 
 from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import Literal
 
 import numpy as np
@@ -13,16 +14,14 @@ from wearout.reports.rulers import Ruler, Tick
 from wearout.reports.svg import EM, canvas, inline
 from wearout.reports.words import counted, printable, shortened, width
 
-MAX_SERIES = 8
 MAX_POINTS = 500
 MAX_BARS = 20
 MAX_MAP_CELLS = 120  # Along each side.
 
 _WIDE, _NARROW = (840, 330), (400, 280)
 _MARK, _GREY, _BAR = "#d9480f", "#6b7785", "#4f8ac0"
-_COLOURS = ("#1c5d99", "#2a9d8f", "#b5830a", "#8e5ea2", "#c2457a", "#5c8a2b", "#52a5dc", "#3d3d3d")
+_COLOURS = ("#1c5d99", "#2a9d8f", "#b5830a", "#8e5ea2")
 _MAP_COLOURS = ("#cfe0f0", _MARK)
-_FIRST_GUIDE, _LATER_GUIDE = "dashed", "dotted"
 
 
 @dataclass(frozen=True)
@@ -72,12 +71,9 @@ def _within_limits(chart: Chart) -> tuple[Chart, list[str]]:
     if isinstance(chart, Map) and max(chart.cells.shape) > MAX_MAP_CELLS:
         notes.append(f"Cells are merged to {MAX_MAP_CELLS} a side, and one is marked if any in it is.")
     if isinstance(chart, Plot):
-        series = chart.series[:MAX_SERIES]
-        if len(chart.series) > MAX_SERIES:
-            notes.append(f"The first {MAX_SERIES} of {len(chart.series):,} curves are drawn.")
-        if any(len(one.x) > MAX_POINTS for one in series):
+        if any(len(one.x) > MAX_POINTS for one in chart.series):
             notes.append(f"Curves are thinned to {MAX_POINTS} points.")
-        chart = replace(chart, series=[_thinned(one) for one in series])
+        chart = replace(chart, series=[_thinned(one) for one in chart.series])
         if chart.y.scale == "log" and (zeros := sum(value == 0 for one in chart.series for value in one.y)):
             notes.append(f"A log scale has no 0, so {counted(zeros, 'value')} of 0 cannot be shown.")
     return chart, notes
@@ -124,13 +120,13 @@ def _plot(figure: Figure, axes: Axes, plot: Plot, size: tuple[int, int]) -> list
     bounds = [values for one in plot.series if not one.sideways for values in (one.lower, one.upper)]
     up = Ruler.covering(plot.y, [*(one.y for one in plot.series), *bounds, [guide.y for guide in plot.guides]])
     _frame(figure, axes, size, across, up.ticks(size[1] / EM - 4.3, upright=True), plot.y.label)
-    legend, colours = [], iter(_COLOURS)
+    legend, colours = [], cycle(_COLOURS)
     for series in plot.series:
         colour = _MARK if series.style == "mark" else next(colours)
         if _series(axes, series, across, up, colour):
             legend.append(Key(series.label, colour, series.style))
     for guide in plot.guides:
-        dashes = _LATER_GUIDE if any(key.colour == _GREY for key in legend) else _FIRST_GUIDE
+        dashes = "dotted" if any(key.colour == _GREY for key in legend) else "dashed"
         legend += _guide(axes, guide, across, up, dashes)
     return [key for key in legend if key.label]
 

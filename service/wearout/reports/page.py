@@ -12,11 +12,12 @@ from wearout import __version__
 from wearout.reports.charts import draw
 from wearout.reports.model import Column, Report, Table, pick
 from wearout.reports.provenance import Entry, method_entries
-from wearout.reports.words import between, printable
+from wearout.reports.words import between, printable, shortened
 from wearout.schemas.base import Result
 
 MAX_ROWS = 100
 MAX_WARNINGS = 50
+MAX_CELL_CHARACTERS = 600
 
 
 @dataclass(frozen=True)
@@ -86,4 +87,4 @@ def _cell(column: Column, row: Any) -> _Cell:
     if value is None:
         return _Cell(column.null, "", True)
     lower, upper = (pick(row, path) for path in column.bounds) if column.bounds else (None, None)
-    return _Cell(column.show(value), between(lower, upper, column.show), False)
+    return _Cell(shortened(column.show(value), MAX_CELL_CHARACTERS), between(lower, upper, column.show), False)

@@ -20,7 +20,14 @@ def input_entries(inputs: BaseModel) -> list[Entry]:
     """Every field that has a value, defaults included. Only what is shown is visited, however large the request."""
     given = [(name, value) for name, value in inputs if value not in (None, [], {}) and name not in _UNDER_METHOD]
     given.sort(key=lambda field: field[0] in ("time_unit", "confidence"))
-    return [(spoken(name).capitalize(), _lines(value)) for name, value in given]
+    entries = []
+    for name, value in given:
+        label = spoken(name).capitalize()
+        if isinstance(value, BaseModel) and any(isinstance(item, dict) for _, item in value):  # A request in a request.
+            entries += [(f"{label}: {inner.lower()}", lines) for inner, lines in input_entries(value)]
+        else:
+            entries.append((label, _lines(value)))
+    return entries
 
 
 def method_entries(result: Result) -> list[Entry]:
@@ -64,8 +71,8 @@ def _pieces(value: object, nested: bool) -> Iterator[str]:
         given = {name: item for name, item in value if isinstance(item, str) or item != fields[name].default}
         if "type" in given:
             opening, closing = f"{given.pop('type')} (", ")"
-        elif "id" in given:
-            opening += f"{given.pop('id')}: "
+        elif title := given.pop("id", None) or given.pop("name", None):
+            opening += f"{title}: "
         listing = [("", member) for member in given.pop("of", [])]
         members = iter([*((f"{spoken(name)} ", item) for name, item in given.items()), *listing])
     elif isinstance(value, dict):

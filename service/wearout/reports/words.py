@@ -108,7 +108,7 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 def listed(names: Sequence[str], most: int = 3) -> str:
     """Such as "a, b and c", or "a, b, c and 4 more"."""
-    shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most else list(names)
+    shown = [shortened(name, 80) for name in names[:most]] + [f"{len(names) - most:,} more"] * (len(names) > most)
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 

@@ -43,7 +43,7 @@ def report(request: ComparisonRequest, result: ComparisonResult) -> Report:
     best = next(variant for variant in result.variants if variant.name == result.best)
     names = {variant.name: _name(variant, unit) for variant in result.variants}
     rivals = [names[name] for name in result.indistinguishable_from_best]
-    finding = f"{names[best.name]} gives {measure.superlative} of the {len(names)} options"
+    finding = f"{names[best.name]} gives {measure.superlative} of the {len(names)} compared"
     return Report(
         title="Comparison of options",
         decision=f"No option is clearly best: {finding}, but the simulation cannot tell it from {listed(rivals)}."
@@ -62,7 +62,7 @@ def report(request: ComparisonRequest, result: ComparisonResult) -> Report:
 def _name(variant: ComparisonVariantResult, unit: str) -> str:
     if variant.interval is not None:
         return f"an interval of {span(variant.interval, unit)}"
-    return "the plant as it is" if variant.name == BASE else f"“{variant.name}”"
+    return "the plant as it is" if variant.name == BASE else f"the option “{variant.name}”"
 
 
 def _objective(source: object, result: ComparisonResult) -> Estimate:

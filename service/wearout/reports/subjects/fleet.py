@@ -80,7 +80,7 @@ def _figures(result: FleetPlanResult) -> list[Figure]:
         saving = number(result.yearly_saving_against_run_to_failure)
         overdue = sum(asset.overdue for asset in result.assets)
         figures += [
-            Figure("Against running to failure", saving, bounds if len(replaced) == 1 else "expected saving a year"),
+            Figure("Against run to failure", saving, bounds if len(replaced) == 1 else "expected saving a year"),
             Figure("Overdue", counted(overdue, "part"), f"on {result.observed_until[:10]}"),
         ]
     running = {asset.asset for asset in result.assets if asset.in_service}

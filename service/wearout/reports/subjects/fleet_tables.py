@@ -49,7 +49,6 @@ _REASON_COLUMNS = [
     Column("reason", "Why"),
     Column("preventive_cost", "Cost of a planned replacement", null="unknown", source="preventive_cost.value"),
     Column("corrective_cost", "Cost of a failure", null="unknown", source="corrective_cost.value"),
-    Column("warnings", source=lambda group: " ".join(warning.message for warning in group.warnings)),
 ]
 _ASSET_COLUMNS = [
     *unshown("rank", "asset", "group", "in_service"),
@@ -73,6 +72,7 @@ def fleet_tables(result: FleetPlanResult, groups: list[FleetGroup]) -> list[Tabl
     tables = [
         Table("groups", "Plan by group", groups, _GROUP_COLUMNS, note=note),
         Table("reasons", "Grounds", groups, _REASON_COLUMNS),
+        _warnings(groups),
         _due_list(result),
         Table("assets", "Assets", result.assets, _ASSET_COLUMNS),
         Table("worst_actors", "Assets that fail most", result.worst_actors, _ACTOR_COLUMNS),
@@ -82,6 +82,14 @@ def fleet_tables(result: FleetPlanResult, groups: list[FleetGroup]) -> list[Tabl
         note = f"The plan lists {len(export.skipped):,} of {skipped:,}; work-orders/read lists all."
         tables += reading_tables(export.detected, export.skipped, note * (skipped > len(export.skipped)))
     return tables
+
+
+def _warnings(groups: list[FleetGroup]) -> Table:
+    """The plan's own warnings quote one group for each code, which is all of them only if there is one group."""
+    rows = [{"group": group.id, **vars(warning)} for group in groups for warning in group.warnings]
+    several = len(groups) > 1
+    columns = [Column("group", "Group" * several), Column("code"), Column("message", "Warning" * several)]
+    return Table("warnings", "Warnings by group", rows, columns)
 
 
 def _due_list(result: FleetPlanResult) -> Table:

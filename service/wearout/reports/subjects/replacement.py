@@ -39,10 +39,10 @@ def when(policy: str, interval: float | None, unit: str) -> str:
 def saves(result: ReplacementAdvice) -> str:
     """The true cost against what the saving is measured from, which minimal repair can make repairing for ever."""
     saving, share = result.saving or 0.0, result.saving_fraction
-    repairing = saving + result.true_cost_rate < result.run_to_failure_cost_rate * (1 - 1e-9)
-    rival = "repairing for ever" if repairing else "running to failure"
     if not share:
-        return f"that saves nothing against {rival}"
+        return "that costs more than planning none" if saving < 0 else "that saves nothing"
+    repairing = saving / share < result.run_to_failure_cost_rate * (1 - 1e-9)
+    rival = "repairing for ever" if repairing else "running to failure"
     return f"that costs {percent(abs(share))} {'less' if share > 0 else 'more'} than {rival}"
 
 
@@ -98,10 +98,8 @@ def _against_today(result: ReplacementIntervalResult, unit: str) -> str:
         return ""
     today = f"today's interval of {span(now.interval, unit)}"
     if abs(now.saving_fraction) < 5e-4:
-        return f"That costs about the same as {today}."
-    return (
-        f"That costs {percent(abs(now.saving_fraction))} {'less' if now.saving_fraction > 0 else 'more'} than {today}."
-    )
+        return f"It costs about the same as {today}."
+    return f"It costs {percent(abs(now.saving_fraction))} {'less' if now.saving_fraction > 0 else 'more'} than {today}."
 
 
 def _latitude(request: ReplacementIntervalRequest, result: ReplacementIntervalResult) -> str:

@@ -19,7 +19,6 @@ def report(request: SystemReliabilityRequest, result: SystemReliabilityResult) -
     last = points[-1] if points else None
     telling = _telling(points)
     ranked, when = _ranked(telling) if telling else [], _when(telling, unit)
-    alone = [cut[0] for cut in result.minimal_cut_sets if len(cut) == 1]
     return Report(
         title="System reliability",
         decision=_decision(last, result.mttf, unit),
@@ -28,7 +27,7 @@ def report(request: SystemReliabilityRequest, result: SystemReliabilityResult) -
             f"{percent(ranked[0].value)} of the risk."
             if ranked
             else "",
-            f"Single points of failure: {listed(alone, 5)}." if alone else "",
+            _single_points(result),
         ),
         figures=_figures(last, result, unit),
         charts=[
@@ -53,6 +52,13 @@ def _decision(last: SystemPoint | None, mttf: float | None, unit: str) -> str:
     if last.unreliability < 1e-4:
         return f"The system fails within {span(last.time, unit)} with a probability of {chance(last.unreliability)}."
     return f"The system lasts {span(last.time, unit)} with a probability of {percent(last.reliability)}."
+
+
+def _single_points(result: SystemReliabilityResult) -> str:
+    alone = [cut[0] for cut in result.minimal_cut_sets if len(cut) == 1]
+    if alone and result.minimal_cut_sets_truncated and len(alone) == len(result.minimal_cut_sets):
+        return f"Single points of failure include {listed(alone[:3])}."
+    return f"Single points of failure: {listed(alone, 5)}." if alone else ""
 
 
 def _when(point: SystemPoint | None, unit: str) -> str:
