@@ -55,6 +55,7 @@ class Layout:
 
     def _plant_settings(self, points: int) -> Fields:
         model = self._model
+        leaves = 1 << (len(model.order) - 1).bit_length()
         return {
             "pauses": not model.age_while_down,
             "has_capacities": model.has_capacities,
@@ -68,7 +69,8 @@ class Layout:
             "resource_count": len(model.crews) + len(model.spares),
             "node_count": len(self._diagram.nodes),
             "stream_count": len(self._keys),
-            "wear_leaves": 1 << (len(model.order) - 1).bit_length(),
+            "tree_leaves": leaves,
+            "work_tree": 0 if model.age_while_down else 2 * leaves,
         }
 
     def _unit(self, name: str, component: Component) -> Fields:

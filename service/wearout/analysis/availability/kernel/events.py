@@ -1,8 +1,9 @@
 """What happens next.
 
-Failures and age replacements follow the ageing clock and sit in a tournament tree, one leaf a unit. Everything else
-follows the calendar and sits in a heap, the agenda. Both are ordered by one integer key that holds the time to ten
-significant digits, then the kind of event, then the number of what it concerns.
+Failures and age replacements follow the ageing clock and sit in a tournament tree, one leaf a unit. The ends of work
+follow the calendar and sit in another. A unit is never in both, so one tree serves if the ageing clock never stops.
+Rarer events sit in a heap, the agenda. All are ordered by one integer key that holds the time to ten significant
+digits, then the kind of event, then the number of what it concerns.
 """
 
 import numpy as np
@@ -28,13 +29,22 @@ def event_key(time: float, code: int) -> int:
 
 @inlined
 def set_wear(plant: Plant, unit: Unit, key: int) -> None:
-    """Replace the unit's entry in the tree, whose root is then the least key."""
-    slot = plant.wear_leaves + unit.number
-    plant.wear[slot] = key
+    _set_leaf(plant, np.uint32(0), plant.tree_leaves + unit.number, key)
+
+
+@inlined
+def set_work(plant: Plant, unit: Unit, key: int) -> None:
+    _set_leaf(plant, plant.work_tree, plant.tree_leaves + unit.number, key)
+
+
+@inlined
+def _set_leaf(plant: Plant, tree: np.uint32, slot: np.uint64, key: int) -> None:
+    """Replace one entry of a tree whose root, in slot 1, is its least key."""
+    plant.trees[tree + slot] = key
     while slot > 1:
-        key = min(key, plant.wear[slot ^ np.uint64(1)])
+        key = min(key, plant.trees[tree + (slot ^ np.uint64(1))])
         slot >>= np.uint64(1)
-        plant.wear[slot] = key
+        plant.trees[tree + slot] = key
 
 
 @inlined
@@ -44,10 +54,17 @@ def is_due(plant: Plant, unit: Unit) -> bool:
 
 
 @inlined
-def next_wear(plant: Plant) -> int:
-    """The key of the tree's first event, on the calendar. One that was due as the clock stopped still happens."""
-    key: int = plant.wear[1]
-    if not plant.pauses or key >= NEVER:
+def next_event(plant: Plant) -> int:
+    key: int = plant.trees[1]
+    if plant.pauses:
+        key = min(_on_calendar(plant, key), plant.trees[plant.work_tree + 1])
+    return min(key, int(plant.agenda[1].key))
+
+
+@inlined
+def _on_calendar(plant: Plant, key: int) -> int:
+    """A key of the ageing clock as one of the calendar. What was due as that clock stopped still happens."""
+    if key >= NEVER:
         return key
     unit = plant.units[key & SUBJECT_MASK]
     if plant.paused:
@@ -108,5 +125,5 @@ def clear_events(plant: Plant) -> None:
     for slot in range(1, plant.agenda_size + 2):
         plant.agenda[slot].key = NEVER
     plant.agenda_size = 0
-    for slot in range(2 * plant.wear_leaves):
-        plant.wear[slot] = NEVER
+    for slot in range(plant.work_tree + 2 * plant.tree_leaves):
+        plant.trees[slot] = NEVER

@@ -11,6 +11,7 @@ from wearout.analysis.availability.kernel.events import (
     AGE_DUE,
     BLOCK_DUE,
     CREW_FREE,
+    FAILURE,
     INSPECTION_DUE,
     KIND_MASK,
     LAST_AT_HORIZON,
@@ -20,7 +21,7 @@ from wearout.analysis.availability.kernel.events import (
     clear_events,
     drop_first,
     event_key,
-    next_wear,
+    next_event,
 )
 from wearout.analysis.availability.kernel.maintenance import (
     fail,
@@ -102,15 +103,20 @@ def _run(plant: Plant, budget: int) -> int:
     """Play events up to the horizon and return their number, or give up after more than `budget`."""
     last, events = event_key(plant.horizon, LAST_AT_HORIZON), 0
     while events <= budget:
-        wear, planned = next_wear(plant), plant.agenda[1].key
-        if min(wear, planned) > last:
+        key = next_event(plant)
+        if key > last:
             _pass_time(plant, plant.horizon)
             break
         events += 1
-        if wear < planned:
-            _play_wear(plant, wear)
+        kind, subject = key & KIND_MASK, key & SUBJECT_MASK
+        if kind == FAILURE:
+            _play_failure(plant, plant.units[subject])
+        elif kind == WORK_DONE:
+            _play_end_of_work(plant, plant.units[subject])
+        elif kind == AGE_DUE:
+            _play_age_limit(plant, plant.units[subject])
         else:
-            _play_agenda(plant, planned)
+            _play_agenda(plant, kind, subject)
     return events
 
 
@@ -124,37 +130,51 @@ def _pass_time(plant: Plant, time: float) -> None:
 
 
 @inlined
-def _play_wear(plant: Plant, key: int) -> None:
-    unit = plant.units[key & SUBJECT_MASK]
+def _follow_ageing_clock(plant: Plant, reading: float) -> None:
     if not plant.paused:
-        _pass_time(plant, unit.due + plant.lag)
-        plant.clock = max(plant.clock, unit.due)
-    if key & KIND_MASK == AGE_DUE:
-        reach_age_limit(plant, unit)
-        _settle_planned(plant, unit)
-    else:
-        fail(plant, unit)
-        update_structure(plant, unit, False)
-        if plant.up and not plant.nodes[0].up:
-            begin_outage(plant, unit, True)
+        _pass_time(plant, reading + plant.lag)
+        plant.clock = max(plant.clock, reading)
 
 
 @inlined
-def _play_agenda(plant: Plant, key: int) -> None:
-    _pass_time(plant, plant.agenda[1].time)
+def _follow_calendar(plant: Plant, time: float) -> None:
+    _pass_time(plant, time)
     if not plant.paused:
         plant.clock = max(plant.clock, plant.now - plant.lag)
-    drop_first(plant)
-    if key & KIND_MASK == WORK_DONE:
-        unit = plant.units[key & SUBJECT_MASK]
-        finish_work(plant, unit)
-        _settle(plant, unit)
-    else:
-        _play_other(plant, key & KIND_MASK, key & SUBJECT_MASK)
+
+
+@inlined
+def _play_failure(plant: Plant, unit: Unit) -> None:
+    _follow_ageing_clock(plant, unit.due)
+    fail(plant, unit)
+    update_structure(plant, unit, False)
+    if plant.up and not plant.nodes[0].up:
+        begin_outage(plant, unit, True)
+
+
+@inlined
+def _play_end_of_work(plant: Plant, unit: Unit) -> None:
+    _follow_calendar(plant, unit.work_ends)
+    finish_work(plant, unit)
+    if unit.condition != UP:
+        _settle_planned(plant, unit)
+    elif not unit.up:
+        update_structure(plant, unit, True)
+        if plant.nodes[0].up and not plant.up:
+            end_outage(plant)
 
 
 @called
-def _play_other(plant: Plant, kind: int, subject: int) -> None:
+def _play_age_limit(plant: Plant, unit: Unit) -> None:
+    _follow_ageing_clock(plant, unit.due)
+    reach_age_limit(plant, unit)
+    _settle_planned(plant, unit)
+
+
+@called
+def _play_agenda(plant: Plant, kind: int, subject: int) -> None:
+    _follow_calendar(plant, plant.agenda[1].time)
+    drop_first(plant)
     if kind == SWITCHED:
         finish_switch(plant, plant.nodes[subject])
         if plant.nodes[0].up and not plant.up:
@@ -176,20 +196,14 @@ def _play_other(plant: Plant, kind: int, subject: int) -> None:
 
 
 @inlined
-def _settle(plant: Plant, unit: Unit) -> None:
-    """Tell the structure if the unit has returned to service."""
-    if unit.condition == UP and not unit.up:
-        update_structure(plant, unit, True)
-        if plant.nodes[0].up and not plant.up:
-            end_outage(plant)
-    elif unit.condition != UP:
-        _settle_planned(plant, unit)
-
-
-@called
 def _settle_planned(plant: Plant, unit: Unit) -> None:
     """Tell the structure if planned work has taken the unit down."""
     if unit.up and unit.condition != UP:
-        update_structure(plant, unit, False)
-        if plant.up and not plant.nodes[0].up:
-            begin_outage(plant, unit, False)
+        _take_down(plant, unit)
+
+
+@called
+def _take_down(plant: Plant, unit: Unit) -> None:
+    update_structure(plant, unit, False)
+    if plant.up and not plant.nodes[0].up:
+        begin_outage(plant, unit, False)

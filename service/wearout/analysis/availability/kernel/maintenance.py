@@ -2,14 +2,18 @@
 
 import math
 
-from wearout.analysis.availability.kernel.ageing import grow_older, renew, resume, stop
+from wearout.analysis.availability.kernel.ageing import enter, grow_older, renew, resume, stop
 from wearout.analysis.availability.kernel.events import (
     BLOCK_DUE,
     CREW_FREE,
     DELIVERY,
     INSPECTION_DUE,
+    NEVER,
     WORK_DONE,
+    event_key,
     schedule,
+    set_wear,
+    set_work,
 )
 from wearout.analysis.availability.kernel.resources import acquire, change_free
 from wearout.analysis.availability.kernel.state import (
@@ -60,7 +64,7 @@ def _fail_without_new_job(plant: Plant, unit: Unit) -> None:
         stop(plant, unit, unit.waiting_for)
 
 
-@called
+@inlined
 def reach_age_limit(plant: Plant, unit: Unit) -> None:
     grow_older(plant, unit)
     _begin_replacement(plant, unit)
@@ -116,7 +120,7 @@ def seek_part(plant: Plant, unit: Unit) -> None:
     seek_crew(plant, unit)
 
 
-@called
+@inlined
 def seek_crew(plant: Plant, unit: Unit) -> None:
     if unit.crew == NONE or acquire(plant, plant.resources[unit.crew], unit):
         start_work(plant, unit)
@@ -141,15 +145,20 @@ def _start_work(plant: Plant, unit: Unit) -> None:
     """Planned work that takes no time does not take the unit down. A failure always does."""
     job = unit.job
     duration = draw(plant.table, unit.durations[job], plant.streams, unit.first_stream + job)
-    schedule(plant, plant.now + duration, WORK_DONE + unit.number)
+    if plant.pauses and unit.ageing:  # Otherwise the end of the work takes the place of its wear.
+        set_wear(plant, unit, NEVER)
+    unit.ageing, unit.work_ends = False, plant.now + duration
+    set_work(plant, unit, event_key(unit.work_ends, WORK_DONE + unit.number))
     unit.tally[REPAIRS + job] += 1
     if job != INSPECTION:  # Drawn now, the next life is ready by the time that the event tree needs it.
         renew(plant, unit, unit.failed_age * unit.age_kept if job == CORRECTIVE and unit.age_kept > 0 else 0.0)
-    stop(plant, unit, IN_REPAIR if job == CORRECTIVE else IN_PLANNED_WORK if duration > 0 else unit.condition)
+    enter(plant, unit, IN_REPAIR if job == CORRECTIVE else IN_PLANNED_WORK if duration > 0 else unit.condition)
 
 
 @inlined
 def finish_work(plant: Plant, unit: Unit) -> None:
+    if plant.pauses or unit.job == INSPECTION:  # Otherwise its wear takes the place of the work.
+        set_work(plant, unit, NEVER)
     if unit.job == INSPECTION:
         _finish_inspection(plant, unit)
         return
@@ -159,7 +168,7 @@ def finish_work(plant: Plant, unit: Unit) -> None:
     resume(plant, unit)
 
 
-@called
+@inlined
 def _release_crew(plant: Plant, unit: Unit) -> None:
     """With jobs waiting, the choice among them is an event of its own, after any failures of this instant."""
     crew = plant.resources[unit.crew]

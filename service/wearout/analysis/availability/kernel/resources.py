@@ -2,7 +2,7 @@
 
 from wearout.analysis.availability.kernel.state import NONE, Plant, Resource, Unit
 from wearout.analysis.availability.tallies import IDLE, REQUESTS, SHORTAGES, WAITING_TIME
-from wearout.analysis.linking import called, inlined
+from wearout.analysis.linking import inlined
 
 
 @inlined
@@ -11,7 +11,7 @@ def change_free(plant: Plant, resource: Resource, change: int) -> None:
     resource.free, resource.since = resource.free + change, plant.now
 
 
-@called
+@inlined
 def acquire(plant: Plant, resource: Resource, unit: Unit) -> bool:
     """Take one for the unit's job, or join the queue and return False."""
     resource.tally[REQUESTS] += 1
@@ -39,7 +39,7 @@ def _join_queue(plant: Plant, resource: Resource, unit: Unit) -> None:
         resource.tail = unit.number
 
 
-@called
+@inlined
 def hand_over(plant: Plant, resource: Resource) -> int:
     """Give one to the head of the queue and return that unit's number, or put it by and return NONE."""
     number: int = resource.head
