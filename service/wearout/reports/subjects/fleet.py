@@ -21,7 +21,7 @@ def report(spec: FleetSpec, result: FleetPlanResult) -> Report:
         decision=_decision(groups),
         detail=sentences(
             _others(groups) if len(groups) != 1 else groups[0].reason,
-            f"The plan rests on {counted(result.orders.failures, 'failure')} and "
+            f"The orders hold {counted(result.orders.failures, 'failure')} and "
             f"{counted(result.orders.preventive, 'preventive replacement')} from {result.observed_from[:10]} to "
             f"{result.observed_until[:10]}.",
             f"The {MAX_CHARTED_GROUPS} groups that matter most are charted." * (len(charted) > MAX_CHARTED_GROUPS),

@@ -98,8 +98,10 @@ def _against_today(result: ReplacementIntervalResult, unit: str) -> str:
         return ""
     today = f"today's interval of {span(now.interval, unit)}"
     if abs(now.saving_fraction) < 5e-4:
-        return f"It costs about the same as {today}."
-    return f"It costs {percent(abs(now.saving_fraction))} {'less' if now.saving_fraction > 0 else 'more'} than {today}."
+        return f"This costs about the same as {today}."
+    return (
+        f"This costs {percent(abs(now.saving_fraction))} {'less' if now.saving_fraction > 0 else 'more'} than {today}."
+    )
 
 
 def _latitude(request: ReplacementIntervalRequest, result: ReplacementIntervalResult) -> str:
