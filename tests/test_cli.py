@@ -87,8 +87,8 @@ def test_the_output_is_the_same_with_and_without_a_server(server, arguments):
     assert len(here.stdout) > 200 and (here.stdout, here.stderr) == (there.stdout, there.stderr)
 
 
-def test_a_groups_warnings_are_told_beside_a_csv_file():
-    assert "warning: Bearing: " in wearout("plan", PUMPS, "-o", "due.csv").stderr
+def test_warnings_are_told_beside_a_csv_file():
+    assert "failure_cost_from_orders" in wearout("plan", PUMPS, "-o", "due.csv").stderr
 
 
 def test_the_extension_or_the_flag_gives_the_format(anywhere, tmp_path):
@@ -136,6 +136,7 @@ def test_a_bad_request_is_explained_and_leaves_the_output_alone(anywhere, tmp_pa
         (("plan", PUMPS, "-o", "absent/plan.json"), "Cannot write absent/plan.json"),
         (("plan", PUMPS, "-o", "."), "folder"),
         (("plan", PUMPS, "--column", "asset"), "FIELD=HEADER"),
+        (("plan", PUMPS, "--column", "machine=Asset"), "FIELD among id, asset"),
         (("plan", PUMPS, "--preventive-cost", "nan"), "--preventive-cost"),
         (("plan", PUMPS, "--options", PUMPS), "is not JSON"),
         (("plan", PUMPS, "--url", "localhost:1"), "URL must be"),

@@ -108,6 +108,14 @@ def test_a_recognised_column_can_be_dropped_and_a_new_file_starts_afresh(visit, 
     expect(page.locator("#result")).to_be_hidden()
 
 
+def test_an_export_without_types_and_with_doubtful_costs(visit, server):
+    page = visit(server)
+    drop(page, 'Asset,Start,Cost\nP1,2020-01-01,"1,500"\nP1,2021-01-01,"2,500"\n')
+    page.get_by_role("combobox", name="With no column for the type").select_option("corrective")
+    page.get_by_role("combobox", name="Decimal mark").select_option(".")  # Folded away until it is needed.
+    expect(page.locator("#reading")).to_contain_text("2 failures")
+
+
 def test_a_callers_text_stays_text(visit, server):
     page = visit(server)
     text = PUMPS.replace("Bearing", MARKUP).replace("Work Order", MARKUP).replace(",PM,", f",{MARKUP},")

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from wearout.cli.files import write_output
 from wearout.cli.question import Answer, Question
@@ -13,8 +12,6 @@ from wearout.cli.terminal import fail, progress_bar, say
 from wearout.client import ClientError, Unreachable
 
 FlagsFor = Callable[[str, str], list[str]]
-
-_WARNINGS_SHOWN = 10
 
 
 def deliver(question: Question, output: Path, url: str | None, quiet: bool, flags_for: FlagsFor | None = None) -> None:
@@ -31,21 +28,8 @@ def deliver(question: Question, output: Path, url: str | None, quiet: bool, flag
         output, f"{json.dumps(answer.result, indent=2)}\n".encode() if answer.report is None else answer.report
     )
     if not quiet:
-        _warn(answer.result)
-
-
-def _warn(result: dict[str, Any]) -> None:
-    """The result's warnings and those of its groups or parts, because a CSV file has no place for them."""
-    members = [one for value in result.values() if isinstance(value, list) for one in value if isinstance(one, dict)]
-    lines = [
-        (f"{holder['id']}: " if "id" in holder else "") + f"{warning['message']} ({warning['code']})"
-        for holder in [result, *members]
-        for warning in holder.get("warnings", [])
-    ]
-    for line in lines[:_WARNINGS_SHOWN]:
-        say(f"warning: {line}")
-    if len(lines) > _WARNINGS_SHOWN:
-        say(f"The result has {len(lines) - _WARNINGS_SHOWN:,} more warnings. Its JSON lists them all.")
+        for warning in answer.result["warnings"]:  # A CSV file has no place for them.
+            say(f"warning: {warning['message']} ({warning['code']})")
 
 
 def _ask(question: Question, url: str | None, quiet: bool) -> Answer:

@@ -42,8 +42,14 @@ def parse_columns(pairs: list[str]) -> dict[str, str | int | bool]:
 def flags_for(field: str, message: str) -> list[str]:
     """The flags for the field at fault, and for any other option that the message names."""
     names = dict.fromkeys([field.partition(".")[0], *re.findall(r"`(\w+)`", message)])
-    column = [f"--column {field.split('.')[1]}=HEADER"] if field.startswith("columns.") else []
+    column = [_column_flag(field.split(".")[1])] if field.startswith("columns.") else []
     return column + [_FLAGS[name] for name in names if name in _FLAGS]
+
+
+def _column_flag(role: str) -> str:
+    from wearout.cmms.columns import ROLES
+
+    return f"--column {role}=HEADER" if role in ROLES else f"--column FIELD=HEADER, with FIELD among {', '.join(ROLES)}"
 
 
 def _overlaid(options: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:

@@ -15,6 +15,7 @@ const ADVICE = {
   kinds: "Mark the codes of failures and of preventive replacements.",
   day_first: "Say how dates are written.",
   columns: "Choose the column.",
+  "columns.type": "Choose the column, or say below that every order is a failure.",
   sheet: "Choose the sheet.",
   header_row: "If the file has headers, enter their row.",
   decimal_separator: "Choose the decimal mark.",
@@ -86,7 +87,8 @@ async function read(signal) {
 function showReading(found) {
   clearProblem();
   corrections.show(found.detected);
-  tell(summaryOf(found), ...found.warnings.map(({ message }) => notice("warning", withoutOptions(message))));
+  const warnings = found.warnings.filter(({ code }) => code !== "rows_skipped"); // The summary lists those rows.
+  tell(summaryOf(found), ...warnings.map(({ message }) => notice("warning", withoutOptions(message))));
   byId("plan").hidden = false;
 }
 
@@ -132,7 +134,7 @@ function mark(control, message) {
 }
 
 function inPageWords(field, message) {
-  const advice = ADVICE[field.split(".")[0]];
+  const advice = ADVICE[field] ?? ADVICE[field.split(".")[0]];
   if (!advice) return message;
   return field === "kinds" || COSTS.includes(field) ? advice : `${withoutOptions(message)} ${advice}`;
 }
