@@ -29,7 +29,7 @@ async def echo(_, receive, send):
 
 
 def load(url, path, request=None):
-    """Requests a second and the 99th percentile in ms. The client is a bare socket, to leave the cores to the server."""
+    """Requests a second and the 99th percentile in ms. A bare socket leaves the cores to the server."""
     body = json.dumps(request).encode() if request else b""
     head = f"{'POST' if body else 'GET'} {path} HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"
     message, latencies = f"{head}Content-Length: {len(body)}\r\n\r\n".encode() + body, []
@@ -118,9 +118,8 @@ def main():
         print(
             f"| Small job's round trip, {name} | {median:.0f} ms, worst {worst:.0f} | 300 ms | {verdict(worst < 300)} |"
         )
-    print(
-        f"| Polling, every core simulating | {polls:,.0f} a second, p99 {poll_p99:.0f} ms | p99 100 ms | {verdict(poll_p99 < 100)} |"
-    )
+    polling = f"{polls:,.0f} a second, p99 {poll_p99:.0f} ms"
+    print(f"| Polling, every core simulating | {polling} | p99 100 ms | {verdict(poll_p99 < 100)} |")
     print(f"| Idle CPU | {cpu:.1f} % of a core | 3 % | {verdict(cpu < 3)} |")
     print(f"| Bare Uvicorn echo | {peer:,.0f} a second, {peer / quiet[0][0]:.1f} times `replacement/interval` | | |")
 

@@ -25,10 +25,14 @@ MAX_JOB_SECONDS = 7_200.0
 
 @dataclass(frozen=True)
 class Round:
-    """Chunks to run next, and the share of the whole work that is done once they are merged."""
+    """Chunks to run next, and the share of the whole work that is done once they are merged.
+
+    `is_light` says that all of them together are too little work to be worth spreading over workers.
+    """
 
     chunks: list[Json]
     progress: float = 1.0
+    is_light: bool = False
 
 
 class Work(Protocol[Outcome]):

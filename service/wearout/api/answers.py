@@ -1,10 +1,12 @@
 """The work behind a request, from bytes to bytes, so that it can be done in this process or in a helper."""
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
 from wearout.reports.render import Document, Format, render
 from wearout.schemas.catalog import CATALOG
+from wearout.schemas.examples import examples
 from wearout.schemas.operations import AnyOperation, Job
 from wearout.schemas.parsing import parse_request
 
@@ -40,6 +42,14 @@ def respond(operation: AnyOperation, request: Any, view: View) -> Document:
 def parse_and_respond(route: str, upload: Upload, view: View) -> Document:
     operation = CATALOG[route]
     return respond(operation, parse_request(operation.request, upload.body, upload.file), view)
+
+
+def rehearse_direct_routes() -> None:
+    """Answer the direct routes' examples, which compiles their kernels or loads them from the cache."""
+    for route, operation in CATALOG.items():
+        for example in () if isinstance(operation, Job) else examples(route):
+            upload = Upload(json.dumps(example.request).encode(), example.file.read_bytes() if example.file else None)
+            parse_and_respond(route, upload, View())
 
 
 def report_job(route: str, spec: str, result: str, format: Format, table: str | None) -> Document:

@@ -71,6 +71,10 @@ class Helpers:
         finally:
             self._calls -= 1
 
+    def prepare(self, function: Callable[[], None]) -> None:
+        """Run a function in the background in the helper that is first in line. Nothing depends on its success."""
+        self._threads.submit(self._call, function, ())
+
     def stop(self) -> None:
         while not self._idle.empty():
             self._idle.get().stop()

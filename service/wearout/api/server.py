@@ -13,6 +13,7 @@ from typing import NoReturn
 import uvicorn
 
 from wearout import logs
+from wearout.api.answers import rehearse_direct_routes
 from wearout.api.app import create_app
 from wearout.api.bodies import Bodies
 from wearout.api.desk import Desk
@@ -42,6 +43,7 @@ def serve(settings: Settings, host: str, port: int) -> NoReturn:
     dispatcher = Dispatcher(open_database(settings))
     helpers, desk, app = Helpers(settings.request_processes), Desk(dispatcher, settings), create_app(settings)
     app.state.services = Services(settings, desk, helpers, Bodies())
+    helpers.prepare(rehearse_direct_routes)
     worker = _start_worker(dispatcher, settings)
     config = uvicorn.Config(
         app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=_REQUEST_GRACE_SECONDS
@@ -68,11 +70,16 @@ def work(settings: Settings) -> NoReturn:
     _exit(worker)
 
 
-def warm_kernels(jobs_too: bool = True) -> None:
-    """Compile the kernels, or load them from the cache."""
+def warm_kernels() -> None:
+    """Compile every kernel into the cache."""
+    rehearse_direct_routes()
+    _warm_jobs()
+
+
+def _warm_jobs() -> None:
     began = time.monotonic()
     for operation in CATALOG.values():
-        if jobs_too or not isinstance(operation, Job):
+        if isinstance(operation, Job):
             operation.warm()
     logs.event("kernels are ready", seconds=round(time.monotonic() - began, 1))
 
@@ -103,9 +110,9 @@ def _start_worker(dispatcher: Dispatcher, settings: Settings) -> Worker | None:
     worker = Worker(dispatcher, settings, CATALOG) if settings.workers else None
     if worker:
         worker.start()
+        threading.Thread(target=_warm_jobs, name="warm", daemon=True).start()
     elif settings.database_url is None:
         logs.event("jobs will wait: WEAROUT_WORKERS is 0 and no other process shares the database", logging.WARNING)
-    threading.Thread(target=warm_kernels, args=(worker is not None,), name="warm", daemon=True).start()
     return worker
 
 

@@ -103,12 +103,13 @@ class Runner:
                 yield
 
     def _advance(self, ledger: Ledger, work: Work[Result], merged: Json | None, express_until: float) -> None:
-        """Open the next round or finish. A round of one chunk runs here, unless that would hold up another job."""
+        """Open the next round or finish. A small round runs here, unless that would hold up another job."""
         step = work.split(merged)
-        while step and len(step.chunks) == 1 and time.monotonic() < express_until:
+        while step and (len(step.chunks) == 1 or step.is_light) and time.monotonic() < express_until:
             if patiently(ledger.others_are_queued):
                 break
-            merged = run_and_merge(work, merged, step.chunks[0])
+            for chunk in step.chunks:
+                merged = run_and_merge(work, merged, chunk)
             step = work.split(merged)
         if step:
             patiently(ledger.open_round, merged, step)

@@ -23,7 +23,6 @@ class Operation(Generic[RequestT, ResultT]):
 
     `is_quick` says that a request takes a few milliseconds at most, so that the API process may serve it itself.
     Any other goes to a helper process, where it cannot hold up polling and health checks.
-    `warm` compiles or loads the kernels ahead of the first request.
     """
 
     route: str
@@ -34,7 +33,6 @@ class Operation(Generic[RequestT, ResultT]):
     result: type[ResultT]
     is_quick: Callable[[RequestT], bool] = lambda _: False
     max_body: int = 8 * MEBIBYTE
-    warm: Callable[[], object] = lambda: None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,14 +46,16 @@ class Direct(Operation[RequestT, ResultT]):
 class Job(Operation[RequestT, ResultT], Generic[RequestT, SpecT, ResultT]):
     """Answered by a durable job.
 
-    `accept` does every check that can be done beforehand, the limit on work among them, and compiles nothing. It
+    `accept` does every check that can be done beforehand, the limit on work among them. It
     returns the spec: all that the job needs, which is stored as JSON and is therefore a stored format. For a
     simulation that is the request itself, with its seed drawn. `work` builds the work from a stored spec.
+    `warm` compiles or loads the kernels ahead of the first job.
     """
 
     spec: type[SpecT]
     accept: Callable[[RequestT], SpecT]
     work: Callable[[SpecT], Work[ResultT]]
+    warm: Callable[[], object] = lambda: None
 
 
 class Presented(Generic[OutcomeT, ResultT]):

@@ -171,7 +171,6 @@ OPERATIONS: tuple[AnyOperation, ...] = (
         request=RedundancyRequest,
         result=RedundancyResult,
         answer=_solve,
-        warm=lambda: chain.solve(_SMALL_GROUP, np.ones(1)),
     ),
     Job(
         route="simulations/redundancy",

@@ -165,3 +165,10 @@ def test_refusals_come_before_the_job(request_, field):
     with pytest.raises(Refusal) as refusal:
         SIMULATION.accept(SIMULATION.request.model_validate(request_))
     assert refusal.value.field == field
+
+
+@pytest.mark.parametrize(("shape", "interval", "warned"), [(0.3, 30, True), (0.3, 500, False), (2, 30, False)])
+def test_renewing_units_that_fail_early_warns(shape, interval, warned):
+    request = group(spares=2, life=weibull(shape, 1e9), times=[120])
+    result = simulate(request, 200, preventive={"policy": "block", "interval": interval})
+    assert ("early_failures_after_renewal" in [warning["code"] for warning in result["warnings"]]) == warned

@@ -85,7 +85,7 @@ def choose_plans(sampler: Sampler, mode: int, wanted: Ints, history_seconds: flo
     searches = 0
     if mode == COVER:
         # No pilot can show what it never sees.
-        is_blind = np.array([_earliest(sampler, time) > 0 for time in sampler.times.tolist()])
+        is_blind = np.array([earliest_share(sampler, time) > 0 for time in sampler.times.tolist()])
         effective = np.where(is_blind & (rough < COMMON), 0.0, effective)
     for i in wanted[::-1]:
         if effective[i] >= _ENOUGH or searches == most_searches:
@@ -123,7 +123,7 @@ def _candidates(sampler: Sampler, mode: int, horizon: float) -> Iterator[Plan]:
     hastes, needed = [0.0], model.most_failures
     if mode == COVER or not model.usable_spares:
         vacancies = max(1.0, min(model.usable_spares, model.active * exposed))
-        earliest = _earliest(sampler, horizon) if mode == COVER else 0.0
+        earliest = earliest_share(sampler, horizon) if mode == COVER else 0.0
         yield Plan(horizon, forcing=0.8 / vacancies, earliest=earliest)
         if earliest:
             return
@@ -137,7 +137,7 @@ def _candidates(sampler: Sampler, mode: int, horizon: float) -> Iterator[Plan]:
             yield Plan(horizon, haste=haste, failures=aim * needed / model.active)
 
 
-def _earliest(sampler: Sampler, horizon: float) -> float:
+def earliest_share(sampler: Sampler, horizon: float) -> float:
     """How early a quantile of the first failure must be sampled, or 0 if the hazard does not start with a spike.
 
     Under a spike, lack of cover arises mostly within the first switching times, where hardly any history fails.

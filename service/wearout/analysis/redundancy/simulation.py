@@ -9,10 +9,10 @@ from wearout.analysis.arrays import Bools, Floats, Ints
 from wearout.analysis.chunks import MAX_JOB_SECONDS, Json, Round, split_histories
 from wearout.analysis.distributions import Gamma
 from wearout.analysis.estimates import Moments
-from wearout.analysis.outcomes import Refusal
+from wearout.analysis.outcomes import Caveat, Refusal
 from wearout.analysis.redundancy.exposure import ageing_of, exposure
 from wearout.analysis.redundancy.model import COVER, EXHAUSTED, Preventive, Redundancy
-from wearout.analysis.redundancy.plans import COMMON, MAX_PLANS, PILOT_KEY, Plan, Sampler, choose_plans
+from wearout.analysis.redundancy.plans import COMMON, MAX_PLANS, PILOT_KEY, Plan, Sampler, choose_plans, earliest_share
 from wearout.analysis.redundancy.summary import TOTAL, UNIT, Outcome, Tally, summarise
 from wearout.analysis.sampling.table import causes
 
@@ -21,6 +21,7 @@ MAX_HISTORY_SECONDS = 0.02
 CURVE_POINTS = 20
 
 _BLOCK_SCORES = 2**16
+_LIGHT_PILOT_SECONDS = 5e-5  # For one history at every time. The pilots run a few thousand.
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,8 @@ class Simulation:
 
     def split(self, merged: Json | None) -> Round | None:
         if merged is None:
-            return Round([{"mode": mode} for mode in self._study.model.modes], progress=0.05)
+            is_light = self._study.history_seconds * len(self._study.times) < _LIGHT_PILOT_SECONDS
+            return Round([{"mode": mode} for mode in self._study.model.modes], progress=0.05, is_light=is_light)
         if "moments" in merged:
             return None
         scheme = _Scheme.of(merged["choices"])
@@ -133,7 +135,19 @@ class Simulation:
         is_possible[[*study.model.modes, TOTAL]] = [exposure(self._sampler.ageing, 0.0, time) > 0 for time in times]
         moments = Moments.from_json(merged["moments"])
         tally = Tally(times, moments, scheme.is_natural, is_possible, study.confidence)
-        return summarise(tally, study.times, np.unique(self._curve), study.model.caveats())
+        return summarise(tally, study.times, np.unique(self._curve), study.model.caveats() + self._caveats())
+
+    def _caveats(self) -> list[Caveat]:
+        preventive = self._study.preventive
+        if not preventive or preventive.interval >= max(self._study.times):
+            return []
+        if not earliest_share(self._sampler, preventive.interval):
+            return []
+        message = (
+            "New units fail early, and the weights do not favour such failures just after a preventive renewal. "
+            "Lack of cover may be too low, by more than its interval shows."
+        )
+        return [Caveat("early_failures_after_renewal", message)]
 
     def _moments(self, scheme: _Scheme, first: int, count: int) -> Moments:
         biases = [self._sampler.bias(plan) for plan in scheme.plans]
