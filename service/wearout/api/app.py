@@ -39,7 +39,6 @@ def create_app(settings: Settings) -> FastAPI:
         version=__version__,
         description=_DESCRIPTION,
         redoc_url=None,
-        root_path=settings.root_path,
         redirect_slashes=False,
         swagger_ui_parameters=_SWAGGER,
         generate_unique_id_function=lambda route: route.name,

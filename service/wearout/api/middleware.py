@@ -47,6 +47,7 @@ class Envelope:
 
     def _restore_prefix(self, scope: Scope) -> None:
         """Starlette expects the prefix in the path. Some proxies leave it there and others strip it."""
+        scope["root_path"] = self._root_path
         if not f"{scope['path']}/".startswith(f"{self._root_path}/"):
             scope["path"] = self._root_path + scope["path"]
 

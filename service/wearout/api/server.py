@@ -5,7 +5,6 @@ import os
 import signal
 import socket
 import sys
-import threading
 import time
 from types import FrameType
 from typing import NoReturn
@@ -73,15 +72,9 @@ def work(settings: Settings) -> NoReturn:
 def warm_kernels() -> None:
     """Compile every kernel into the cache."""
     rehearse_direct_routes()
-    _warm_jobs()
-
-
-def _warm_jobs() -> None:
-    began = time.monotonic()
     for operation in CATALOG.values():
         if isinstance(operation, Job):
             operation.warm()
-    logs.event("kernels are ready", seconds=round(time.monotonic() - began, 1))
 
 
 class _Server(uvicorn.Server):
@@ -110,7 +103,6 @@ def _start_worker(dispatcher: Dispatcher, settings: Settings) -> Worker | None:
     worker = Worker(dispatcher, settings, CATALOG) if settings.workers else None
     if worker:
         worker.start()
-        threading.Thread(target=_warm_jobs, name="warm", daemon=True).start()
     elif settings.database_url is None:
         logs.event("jobs will wait: WEAROUT_WORKERS is 0 and no other process shares the database", logging.WARNING)
     return worker

@@ -22,6 +22,7 @@ MAX_ATTEMPTS = 5
 SHARED_ATTEMPTS = 2  # Later ones have the process to themselves, so a crash is not blamed on a bystander.
 EXPRESS_SECONDS = 0.25
 CACHED_JOBS = 4
+_LULL_SECONDS = 1.0
 
 
 class Slots:
@@ -48,12 +49,14 @@ class Runner:
         self._slots, self._express = Slots(threads), Slots(1)
         self._works: dict[str, Work[Result]] = {}
         self._loading = threading.Lock()
+        self._running: set[int] = set()
+        self._last_task_at = -_LULL_SECONDS
         dispatcher.subscribe(self._forget)
 
     def run(self, job_id: str, number: int) -> None:
         ledger = Ledger(self._dispatcher, job_id, number)
         logs.job_id.set(job_id)
-        with suppress(Overtaken):
+        with self._counted(), suppress(Overtaken):
             try:
                 self._attempt(ledger)
             except Overtaken:
@@ -66,6 +69,25 @@ class Runner:
                     failure = problem(500, "internal_error", detail)
                 patiently(ledger.fail, failure)
                 logs.event("job failed", logging.WARNING, code=failure.code)
+
+    def warm(self) -> None:
+        """Compile or load every job's kernels. Numba compiles one at a time, so running tasks go first."""
+        began = time.monotonic()
+        for operation in self._catalog.values():
+            if isinstance(operation, Job):
+                while self._running or time.monotonic() < self._last_task_at + _LULL_SECONDS:
+                    time.sleep(_LULL_SECONDS)
+                operation.warm()
+        logs.event("kernels are ready", seconds=round(time.monotonic() - began, 1))
+
+    @contextmanager
+    def _counted(self) -> Iterator[None]:
+        self._running.add(threading.get_ident())
+        try:
+            yield
+        finally:
+            self._last_task_at = time.monotonic()
+            self._running.remove(threading.get_ident())
 
     def _attempt(self, ledger: Ledger) -> None:
         task = patiently(ledger.read)

@@ -53,6 +53,7 @@ class Worker:
             _wake(name)
         self._dispatcher.subscribe(_wake)
         self._upkeep.start()
+        threading.Thread(target=self._runner.warm, name="warm", daemon=True).start()
         logs.event("worker started", worker_id=self._id, threads=self._settings.workers)
 
     def stop(self) -> None:
