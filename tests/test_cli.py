@@ -88,7 +88,7 @@ def test_the_output_is_the_same_with_and_without_a_server(server, arguments):
 
 
 def test_warnings_are_told_beside_a_csv_file():
-    assert "failure_cost_from_orders" in wearout("plan", PUMPS, "-o", "due.csv").stderr
+    assert "corrective_cost_from_orders" in wearout("plan", PUMPS, "-o", "due.csv").stderr
 
 
 def test_the_extension_or_the_flag_gives_the_format(anywhere, tmp_path):

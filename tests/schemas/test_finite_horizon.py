@@ -100,7 +100,7 @@ def test_a_life_that_ends_on_a_boundary_fails_in_the_period_before_it():
 
 
 def test_warnings_on_a_short_search_and_a_long_period():
-    assert codes(ask(max_periods=25)) == {"best_at_max_periods"}
+    assert codes(ask(max_periods=25)) == {"best_at_edge"}
     assert "period_too_long" in codes(ask(period=15_000))
 
 

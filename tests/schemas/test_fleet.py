@@ -140,7 +140,7 @@ def test_costs_from_orders_net_an_event_and_skip_those_without_a_cost():
     assert (group["wear_out"], group["optimal_interval"]) == (True, None)
     result = plan(orders, preventive_cost=100)
     assert only(result["groups"])["recommendation"] == "replace"
-    assert {"few_costs", "failure_cost_from_orders"} <= codes(result)
+    assert {"few_costs", "corrective_cost_from_orders"} <= codes(result)
     assert "cost_outlier" in codes(plan([*series(cost=100), order(0, cost=1e5)], preventive_cost=100))
 
 
@@ -185,7 +185,7 @@ def test_practice_is_priced_at_the_ages_seen():
 
 def test_an_interval_beyond_every_life_is_flagged():
     body = request([Part(3, 1000, 60, interval=400)], 8000, 1, preventive_cost=400, corrective_cost=1000)
-    assert {"interval_beyond_data", "run_to_failure_extrapolated", "frequent_preventive"} <= codes(call(PLAN, body))
+    assert {"interval_extrapolated", "mean_life_extrapolated", "frequent_preventive"} <= codes(call(PLAN, body))
 
 
 def test_a_routine_is_not_dropped_without_evidence():

@@ -144,7 +144,7 @@ def _caveats(horizons: list[Horizon], best: Horizon | None, first_chance: float,
         found.append(Caveat("no_maintenance_justified", message))
     elif best is horizons[-1]:
         message = "The best horizon is the longest one tried, so a longer one may be better. Raise max_periods."
-        found.append(Caveat("best_at_max_periods", message))
+        found.append(Caveat("best_at_edge", message))
     if first_chance > _COARSE_FAILURE_CHANCE:
         message = (
             f"A new unit fails within one period with probability {first_chance:.2g}. The model counts at most one "

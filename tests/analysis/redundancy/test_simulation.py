@@ -136,11 +136,11 @@ def test_an_unseen_failure_is_not_stated_to_be_impossible():
     estimate = result["points"][0]["spares_exhausted"]
     assert (estimate["value"], estimate["std_error"]) == (0, None)
     assert estimate["upper"] == pytest.approx(3.84 / 1_003.84, rel=1e-3)  # Wilson's bound for 0 in 1,000.
-    assert [warning["code"] for warning in result["warnings"]] == ["no_failure_observed"]
+    assert [warning["code"] for warning in result["warnings"]] == ["no_failures"]
 
 
 def test_few_histories_are_warned_of():
-    assert [warning["code"] for warning in simulate(group(), 20)["warnings"]] == ["few_histories_dominate"]
+    assert [warning["code"] for warning in simulate(group(), 20)["warnings"]] == ["few_failures"]
 
 
 def test_the_split_does_not_change_the_histories(monkeypatch):

@@ -35,7 +35,7 @@ def history_caveats(events: Events, trend: GroupTrend | None) -> list[Caveat]:
         caveats.append(Caveat("not_a_renewal_process", message))
     elif trend and trend.p_value < _POSSIBLE_TREND:
         message = f"The trend may be {trend.leaning} (p = {trend.p_value:.2f}). The plan assumes that there is none."
-        caveats.append(Caveat("possible_trend", message))
+        caveats.append(Caveat("trend_possible", message))
     return caveats
 
 
@@ -59,12 +59,12 @@ def fit_caveats(lives: Lives, fit: LifeFit, verdict: Verdict, interval: float) -
         )
     longest = float(lives.length.max())
     if not math.isnan(interval) and (reached := int((lives.length >= interval).sum())) < _FEW_SURVIVORS:
-        messages["interval_beyond_data"] = (
+        messages["interval_extrapolated"] = (
             f"Only {reached} lives reached the interval, and the longest was {hours(longest)}, so the interval rests "
             "on the Weibull's extrapolation. Lengthen today's interval in steps."
         )
     if verdict.recommendation != "insufficient_data" and fit.life.survival(longest) > _UNSEEN_SHARE:
-        messages["run_to_failure_extrapolated"] = (
+        messages["mean_life_extrapolated"] = (
             f"Most parts would outlast the longest life seen, {hours(longest)}, so the cost of running to failure is "
             "an extrapolation, and wear-out may set in later."
         )
@@ -78,7 +78,7 @@ def booked_cost_caveats(corrective: Cost | None, fit: LifeFit) -> list[Caveat]:
         "The cost of a failure is what the orders booked, which seldom includes lost production. A higher "
         "corrective_cost favours earlier replacement."
     )
-    return [Caveat("failure_cost_from_orders", message)]
+    return [Caveat("corrective_cost_from_orders", message)]
 
 
 def _misfit(lives: Lives, fit: LifeFit) -> float:

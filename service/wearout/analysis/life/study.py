@@ -147,7 +147,7 @@ def _ranking_warnings(fits: list[Fit], refused: dict[ModelName, Refusal]) -> Ite
         )
     if close := [fit.name for fit in fits[1:] if fit.aicc - fits[0].aicc < 2]:
         yield Caveat(
-            "models_indistinguishable",
+            "best_not_distinct",
             f"The data do not tell {fits[0].name} from {', '.join(close)} (AICc within 2). "
             "Check that a decision holds under each.",
         )
@@ -165,7 +165,7 @@ def _best_warnings(best: Fit, data: LifeData) -> Iterator[Caveat]:
         yield Caveat("unbounded", "The data leave a parameter or the B10 life of the best model unbounded (null).")
     if (seen := float(life.cdf(oldest))) < 0.5:
         yield Caveat(
-            "extrapolation",
+            "mean_life_extrapolated",
             f"By the greatest age observed, {oldest:g}, only {100 * seen:.3g} % have failed under the best model. "
             "Longer lives, the mean among them, rest on the model's form and not on data.",
         )

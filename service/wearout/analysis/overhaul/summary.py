@@ -170,7 +170,7 @@ def _calibration_caveats(root: Root, calibration: Calibration | None) -> list[Ca
         return [Caveat("calibration_at_limit", message)]
     if abs(achieved.value - calibration.target) > achieved.std_error + 1e-6:
         message = f"Availability jumps past the target as the degradation grows; this one gives {achieved.value:.6g}."
-        return [Caveat("calibration_inexact", message)]
+        return [Caveat("calibration_imprecise", message)]
     return []
 
 

@@ -158,5 +158,5 @@ def _caveats(model: Redundancy, change: float) -> list[Caveat]:
         caveats.append(Caveat("spares_age_with_mission", message))
     if change > _TOLERABLE:
         message = f"The limit on work was reached while a figure was still changing by {change:.0e} of its value."
-        caveats.append(Caveat("reduced_accuracy", message))
+        caveats.append(Caveat("figures_imprecise", message))
     return caveats

@@ -96,13 +96,13 @@ def _caveats(tally: Tally, times: list[float]) -> list[Caveat]:
     caveats = []
     if unseen := [name for name, count in effective.items() if count == 0]:
         message = f"No history contributed to {_listed(unseen)}. The value 0 is no estimate: read the upper bound."
-        caveats.append(Caveat("no_failure_observed", message))
+        caveats.append(Caveat("no_failures", message))
     if doubtful := [name for name, count in effective.items() if 0 < count < FEW_HISTORIES]:
         message = (
             f"Fewer than {FEW_HISTORIES} histories carry the estimate of {_listed(doubtful)}, so the value and its "
             "standard error may both be far too low. Simulate more histories."
         )
-        caveats.append(Caveat("few_histories_dominate", message))
+        caveats.append(Caveat("few_failures", message))
     return caveats
 
 

@@ -69,7 +69,7 @@ def inexact(policy: Policy, interval: float, cost_rate: float) -> list[Caveat]:
         f"This life has detail that the renewal function's finest grid misses. The cost rate at {interval:.6g} may be "
         f"off by about {error:.2g}."
     )
-    return [Caveat("renewal_function_inexact", message)]
+    return [Caveat("renewal_function_imprecise", message)]
 
 
 def comparison_caveats(policy: Policy, cost_rate: float) -> list[Caveat]:
