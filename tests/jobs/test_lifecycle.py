@@ -51,6 +51,14 @@ def test_parts_are_merged_once_each_and_in_order(toy, rounds):
     assert toy.result(job_id)["order"] == list(range(sum(rounds)))
 
 
+def test_a_submission_can_wait_for_its_result_and_otherwise_gives_the_job(toy, tmp_path):
+    assert toy.http.post("/v1/toy?wait=60", json={}).json()["result"]["order"] == [0, 1, 2, 3]
+    late = toy.http.post("/v1/toy?wait=0.1&format=html", json={"gate": str(tmp_path)})
+    (tmp_path / "open").touch()
+    assert (late.status_code, late.json()["result"]) == (202, None)
+    assert toy.result(late.json()["id"])["order"] == [0, 1, 2, 3]
+
+
 def test_progress_only_rises(toy):
     job_id, seen = toy.submit("toy", {"rounds": [5, 5], "seconds": 0.1}), []
     eventually(lambda: seen.append(toy.job(job_id)["progress"]) or seen[-1] == 1)

@@ -5,6 +5,7 @@ import hashlib
 import json
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Request, Response
@@ -12,17 +13,20 @@ from fastapi import APIRouter, Header, Query, Request, Response
 from wearout import logs
 from wearout.api.answers import Upload, View, parse_and_respond, respond
 from wearout.api.bodies import SMALL_BYTES
+from wearout.api.desk import Desk
 from wearout.api.helpers import Helpers
 from wearout.api.openapi import describe_operation
-from wearout.api.replies import FormatQuery, TableQuery, document_response, job_response, view_of
+from wearout.api.replies import FormatQuery, TableQuery, WaitQuery, document_response, job_report, job_response, view_of
 from wearout.api.security import Owner
-from wearout.api.services import services_of
+from wearout.api.services import Services, services_of
 from wearout.jobs.callbacks import check_callback_url
 from wearout.jobs.store import Submission
 from wearout.reports.render import Document
 from wearout.schemas.catalog import CATALOG
+from wearout.schemas.jobs import JobSummary
 from wearout.schemas.operations import AnyOperation, Job
 from wearout.schemas.parsing import parse_request
+from wearout.schemas.problems import ProblemError
 
 IdempotencyKey = Annotated[
     str | None,
@@ -58,24 +62,50 @@ def _answering(operation: AnyOperation) -> Endpoint:
 
 def _submitting(operation: AnyOperation) -> Endpoint:
     async def submit(
-        request: Request, owner: Owner, idempotency_key: IdempotencyKey = None, callback_url: CallbackUrl = None
+        request: Request,
+        owner: Owner,
+        wait: WaitQuery = 0,
+        format: FormatQuery = "json",
+        idempotency_key: IdempotencyKey = None,
+        callback_url: CallbackUrl = None,
     ) -> Response:
         services = services_of(request)
-        desk = services.desk
-        if callback_url is not None:
-            check_callback_url(callback_url, services.settings.callback_hosts)
-        async with services.bodies.receive(request, operation) as upload:
-            mark = idempotency_key and await asyncio.to_thread(_fingerprint, operation.route, upload, callback_url)
-            submission = Submission(owner, operation.route, logs.request_id.get(), idempotency_key, mark, callback_url)
-            job = await desk.call(desk.store.admit, submission)
-            if job is None:
-                spec = await _respond(services.helpers, operation, upload, View())
-                job = await desk.submit(submission, spec.content.decode())
+        submission = Submission(owner, operation.route, logs.request_id.get(), idempotency_key, None, callback_url)
+        job = await _accept(services, request, operation, submission)
         logs.job_id.set(job.id)
-        location = f"{services.settings.root_path}/v1/jobs/{job.id}"
-        return job_response(job, await desk.result(job), 202, location)
+        job, result = await _await_result(services.desk, owner, job, wait)
+        if result is None or format == "json":
+            response = job_response(job, result, 202)
+        else:
+            response = await job_report(services, job, result, format, None)
+        response.headers["Location"] = f"{services.settings.root_path}/v1/jobs/{job.id}"
+        return response
 
     return submit
+
+
+async def _accept(services: Services, request: Request, operation: AnyOperation, submission: Submission) -> JobSummary:
+    """Validate and store a new job, or find the one that this request has already started."""
+    desk = services.desk
+    if submission.callback_url is not None:
+        check_callback_url(submission.callback_url, services.settings.callback_hosts)
+    async with services.bodies.receive(request, operation) as upload:
+        if submission.idempotency_key:
+            submission = replace(submission, fingerprint=await asyncio.to_thread(_fingerprint, submission, upload))
+        if earlier := await desk.call(desk.store.admit, submission):
+            return earlier
+        spec = await _respond(services.helpers, operation, upload, View())
+        return await desk.submit(submission, spec.content.decode())
+
+
+async def _await_result(desk: Desk, owner: str, job: JobSummary, seconds: float) -> tuple[JobSummary, str | None]:
+    try:
+        latest = await desk.wait_for(owner, job.id, seconds) if seconds else job
+        return latest, await desk.result(latest)
+    except ProblemError:
+        if job.status == "succeeded":
+            raise
+        return job, None  # It is accepted whatever went wrong since, and the caller must learn its id.
 
 
 async def _respond(helpers: Helpers, operation: AnyOperation, upload: Upload, view: View) -> Document:
@@ -87,11 +117,11 @@ async def _respond(helpers: Helpers, operation: AnyOperation, upload: Upload, vi
     return await helpers.call(parse_and_respond, operation.route, upload, view)
 
 
-def _fingerprint(route: str, upload: Upload, callback_url: str | None) -> str:
+def _fingerprint(submission: Submission, upload: Upload) -> str:
     """Equal for the same request. A small body may differ in spacing and the order of keys."""
     body = upload.body
     if len(body) <= 16 * SMALL_BYTES:
         with suppress(ValueError, RecursionError):
             body = json.dumps(json.loads(body), sort_keys=True).encode()
-    parts = (route.encode(), body, upload.file or b"", (callback_url or "").encode())
+    parts = (submission.kind.encode(), body, upload.file or b"", (submission.callback_url or "").encode())
     return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()

@@ -17,6 +17,7 @@ from wearout.schemas.jobs import UNFINISHED, JobSummary
 from wearout.schemas.problems import ProblemError, problem
 from wearout.settings import Settings
 
+MAX_WAIT_SECONDS = 60
 DATABASE_SECONDS = 20.0
 READY_SECONDS = 4.0
 _RECHECK_SECONDS = 2.0  # In case the news of a job's end is missed.
@@ -49,7 +50,7 @@ class Desk:
     async def wait_for(self, owner: str, job_id: str, seconds: float) -> JobSummary:
         """The job, once it has ended or the time is up. Waiting holds no thread and no connection."""
         loop = asyncio.get_running_loop()
-        deadline = loop.time() + seconds
+        deadline = loop.time() + min(seconds, MAX_WAIT_SECONDS)
         while True:
             ended: asyncio.Future[None] = loop.create_future()
             self._waiting[ended] = job_id  # Before the read, so that an end just after it is not missed.

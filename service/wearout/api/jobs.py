@@ -6,16 +6,15 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 
 from wearout import logs
-from wearout.api.answers import JSON, report_job
+from wearout.api.answers import JSON
 from wearout.api.openapi import REPORTS, problems, reply
-from wearout.api.replies import FormatQuery, TableQuery, document_response, job_response
+from wearout.api.replies import FormatQuery, TableQuery, WaitQuery, job_report, job_response
 from wearout.api.security import Owner
 from wearout.api.services import services_of
 from wearout.jobs.store import CURSOR_PATTERN, no_such_job
 from wearout.schemas.jobs import JobPage, JobState, Status
 from wearout.schemas.problems import ProblemError, problem
 
-MAX_WAIT_SECONDS = 60
 MAX_PAGE = 500
 
 router = APIRouter(prefix="/v1/jobs", tags=["Jobs"])
@@ -29,14 +28,6 @@ async def _job_id(job_id: Annotated[str, Path(description="The id that the job w
 
 
 JobId = Annotated[str, Depends(_job_id)]
-Wait = Annotated[
-    float,
-    Query(
-        ge=0,
-        allow_inf_nan=False,
-        description=f"Hold the reply until the job ends or this many seconds, at most {MAX_WAIT_SECONDS}, have passed.",
-    ),
-]
 
 
 @router.get("", summary="List your jobs", responses={200: reply("A page of jobs.", JobPage), **problems()})
@@ -61,21 +52,20 @@ async def get_job(
     request: Request,
     owner: Owner,
     job_id: JobId,
-    wait: Wait = 0,
+    wait: WaitQuery = 0,
     format: FormatQuery = "json",
     table: TableQuery = None,
 ) -> Response:
     """Poll with `wait` until `status` is final. Once it has succeeded, `format` gives the result as a report."""
     services = services_of(request)
     desk = services.desk
-    job = await desk.wait_for(owner, job_id, min(wait, MAX_WAIT_SECONDS))
+    job = await desk.wait_for(owner, job_id, wait)
     result = await desk.result(job)
     if format == "json":
         return job_response(job, result)
     if result is None:
         raise ProblemError(problem(409, "no_result", f"The job's status is {job.status}. A report needs `succeeded`."))
-    spec = await desk.call(desk.store.payload, job, "spec")
-    return document_response(await services.helpers.call(report_job, job.kind, spec, result, format, table))
+    return await job_report(services, job, result, format, table)
 
 
 @router.post("/{job_id}/cancel", summary="Cancel a job", responses={200: reply("The job.", JobState), **problems(404)})

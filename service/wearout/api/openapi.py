@@ -63,10 +63,11 @@ def describe_operation(operation: AnyOperation) -> Description:
     if isinstance(operation, Job):
         accepted = reply("The job is accepted and stored.", JobState)
         accepted["headers"] = {"Location": {"description": "Where to poll it.", "schema": {"type": "string"}}}
-        responses = {202: accepted, **problems(413, 415, 429)}
+        report = {"description": "With `format`, the report of a job that succeeded within `wait`.", "content": REPORTS}
+        responses = {202: accepted, 200: report, **problems(413, 415, 429)}
         description += (
-            f"\n\nThis starts a job. Put the reply's `id` into `GET /v1/jobs/{{job_id}}` with `wait=30` for its "
-            f"`result`, of type `{operation.result.__name__}`."
+            f"\n\nThis starts a job, whose `result` is a `{operation.result.__name__}`. With `wait` the reply holds it "
+            "if the job ends in time. Otherwise poll `GET /v1/jobs/{job_id}`."
         )
     else:
         responses = {200: reply("The result, or its report.", operation.result, REPORTS), **problems(413, 415)}
@@ -78,7 +79,7 @@ def describe_operation(operation: AnyOperation) -> Description:
         "tags": [operation.tag],
         "summary": operation.summary,
         "description": description,
-        "status_code": min(responses),
+        "status_code": next(iter(responses)),
         "responses": responses,
     }
 

@@ -1,11 +1,13 @@
-"""What the routes share: the `format` parameters, and replies made of bytes that are already JSON."""
+"""What the routes share: their query parameters, and replies made of bytes that are ready to send."""
 
 from typing import Annotated, Literal
 
 from fastapi import Query, Response
 
-from wearout.api.answers import JSON, View
-from wearout.reports.render import Document
+from wearout.api.answers import JSON, View, report_job
+from wearout.api.desk import MAX_WAIT_SECONDS
+from wearout.api.services import Services
+from wearout.reports.render import Document, Format
 from wearout.schemas.jobs import JobSummary
 
 FormatQuery = Annotated[
@@ -14,6 +16,15 @@ FormatQuery = Annotated[
 ]
 TableQuery = Annotated[
     str | None, Query(max_length=100, description="With `format=csv`, the table's name. The main one by default.")
+]
+WaitQuery = Annotated[
+    float,
+    Query(
+        ge=0,
+        allow_inf_nan=False,
+        description=f"Hold the reply until the job ends or this many seconds, at most {MAX_WAIT_SECONDS}, have passed.",
+        openapi_examples={"wait": {"summary": "Wait for the result", "value": MAX_WAIT_SECONDS}},
+    ),
 ]
 
 _REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -34,7 +45,12 @@ def document_response(document: Document) -> Response:
     return Response(document.content, headers=headers, media_type=document.media_type)
 
 
-def job_response(job: JobSummary, result: str | None, status: int = 200, location: str | None = None) -> Response:
+def job_response(job: JobSummary, result: str | None, status: int = 200) -> Response:
     """The stored result goes out as it is: it may be large, and it must not change with the release."""
     body = f'{job.model_dump_json()[:-1]},"result":{result or "null"}}}'
-    return Response(body, status, {"Cache-Control": "no-store", **({"Location": location} if location else {})}, JSON)
+    return Response(body, status, {"Cache-Control": "no-store"}, JSON)
+
+
+async def job_report(services: Services, job: JobSummary, result: str, format: Format, table: str | None) -> Response:
+    spec = await services.desk.call(services.desk.store.payload, job, "spec")
+    return document_response(await services.helpers.call(report_job, job.kind, spec, result, format, table))
