@@ -22,3 +22,11 @@ def call(operation, request, file=None):
 
 def example(route, name):
     return json.loads((EXAMPLES / route / f"{name}.json").read_text())
+
+
+def codes(result):
+    return set(codes_in_order(result))
+
+
+def codes_in_order(result):
+    return [warning["code"] for warning in result["warnings"]]

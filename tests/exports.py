@@ -35,10 +35,6 @@ def skips(result):
     return [(row["row"], row["code"]) for row in result["skipped"]]
 
 
-def warnings(result):
-    return {warning["code"] for warning in result["warnings"]}
-
-
 def separated(rows, **dialect):
     text = io.StringIO()
     csv.writer(text, **dialect).writerows(rows)

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.exports import read, refusal, skips, values, warnings
+from tests.calls import codes
+from tests.exports import read, refusal, skips, values
 
 DAY = "2024-01-15"
 
@@ -31,7 +32,7 @@ def test_the_values_tell_the_date_from_its_time():
 def test_orders_without_a_failure_date_take_the_next_best():
     text = "ASSETNUM,WORKTYPE,FAILDATE,ACTSTART\nA,CM,2024-01-01,2024-01-02\nA,PM,,2024-02-02"
     assert values(read(text), "start") == ["2024-01-01T00:00:00", "2024-02-02T00:00:00"]
-    assert "start_from_other_column" in warnings(read(text))
+    assert "start_from_other_column" in codes(read(text))
     assert skips(read(text, columns={"start": "faildate"})) == [(3, "no_start")]
 
 
@@ -41,7 +42,7 @@ def test_orders_without_a_failure_date_take_the_next_best():
 )
 def test_a_poor_source_of_dates_is_reported(header, code):
     result = read(f"asset,type,{header}\nA,CM,{DAY}")
-    assert (values(result, "start"), values(result, "end"), warnings(result)) == ([f"{DAY}T00:00:00"], [None], {code})
+    assert (values(result, "start"), values(result, "end"), codes(result)) == ([f"{DAY}T00:00:00"], [None], {code})
 
 
 def test_columns_of_equal_standing_need_a_choice_unless_they_agree():
@@ -79,7 +80,7 @@ def typed(*codes, header="type"):
 def test_only_plain_words_and_maximo_codes_are_assumed():
     result = read(typed("cm", "EM", "Breakdown", "PM", "Preventive Maintenance", "Inspection", ""))
     assert values(result, "kind") == ["corrective"] * 3 + ["preventive"] * 2 + ["other"] * 2
-    assert "orders_without_type" in warnings(result)
+    assert "orders_without_type" in codes(result)
 
 
 @pytest.mark.parametrize("code", ["PM01", "PRM", "PDM", "TRUE", "X"])
@@ -96,7 +97,7 @@ def test_site_codes_are_listed_with_counts(code):
 def test_with_kinds_other_codes_are_other():
     result = read(typed("pm01", "2", "PM", "CM"), kinds={"corrective": ["PM01", "PM1"], "preventive": ["02"]})
     assert values(result, "kind") == ["corrective", "preventive", "other", "other"]
-    assert "kinds_not_found" in warnings(result)
+    assert "kinds_not_found" in codes(result)
     assert refusal(typed("A"), kinds={"corrective": ["A"], "preventive": ["a"]}).field == "kinds"
 
 
@@ -118,20 +119,20 @@ def test_statuses_and_tasks():
     result = read(text)
     assert values(result, "row") == [2, 8]
     assert [code for _, code in skips(result)] == ["cancelled"] * 3 + ["not_started"] * 2 + ["task"]
-    assert "open_orders" in warnings(result)
+    assert "open_orders" in codes(result)
     assert skips(read(text, skip_statuses=["inprg"])) == [(8, "status"), (9, "task")]
 
 
 def test_copies_are_skipped_only_where_a_number_proves_them():
     result = read(typed("CM,1,5", "CM,1,5", "CM,1,6", "CM,2,5", "CM,,5", "CM,,5", header="type,order,cost"))
     assert skips(result) == [(3, "duplicate")]
-    assert {"repeated_ids", "identical_rows"} <= warnings(result)
+    assert {"repeated_ids", "identical_rows"} <= codes(result)
 
 
 def test_numbers_are_unique_only_within_a_site():
     result = read(f"WONUM,SITEID,ASSETNUM,WORKTYPE,ACTSTART\n1,N,A,CM,{DAY}\n1,S,A,CM,{DAY}\n2,S,B,CM,{DAY}")
     assert values(result, "asset") == ["N/A", "S/A", "B"]
-    assert warnings(result) == {"assets_named_by_site"}
+    assert codes(result) == {"assets_named_by_site"}
 
 
 def test_spellings_of_an_asset():
@@ -155,4 +156,4 @@ def test_a_short_row_is_kept():
 def test_an_unusable_end_does_not_lose_the_failure():
     result = read(typed("CM,2024-01-16", "CM,2024-01-14", "PM,soon", header="type,end"))
     assert values(result, "end") == ["2024-01-16T00:00:00", None, None]
-    assert warnings(result) == {"impossible_end", "unreadable_end"}
+    assert codes(result) == {"impossible_end", "unreadable_end"}

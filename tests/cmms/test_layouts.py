@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.exports import cells_of, read, refusal, sap_list, separated, skips, values, warnings, xls, xlsx
+from tests.calls import codes
+from tests.exports import cells_of, read, refusal, sap_list, separated, skips, values, xls, xlsx
 from wearout.analysis.outcomes import Refusal
 from wearout.cmms import limits
 from wearout.cmms.reader import read_work_orders
@@ -106,7 +107,7 @@ def test_a_quote_that_never_closes_is_refused_with_its_row():
 
 def test_a_guessed_code_page_is_reported_and_can_be_given():
     content = CSV.replace("Kühler", "Łożysko").encode("cp1250")
-    assert "encoding_guessed" in warnings(read(content))
+    assert "encoding_guessed" in codes(read(content))
     assert values(read(content, encoding="cp1250"), "asset")[0] == "Łożysko 1"
     assert {refusal(content, encoding=name).field for name in ("utf-8", "no such", "hex", "idna", "\0")} == {"encoding"}
 

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.exports import read, refusal, separated, skips, values, warnings, xlsx
+from tests.calls import codes
+from tests.exports import read, refusal, separated, skips, values, xlsx
 
 
 def dated(*starts):
@@ -79,16 +80,16 @@ def test_points_mean_the_day_first():
 def test_a_contradicted_order_is_reported():
     result = read(dated("4/6/2016", "4/13/2016"), day_first=True)
     assert skips(result) == [(3, "unreadable_start")]
-    assert "day_first_contradicted" in warnings(result)
+    assert "day_first_contradicted" in codes(result)
 
 
 def test_dates_that_a_spreadsheet_half_converted_are_reported():
     rows = [["asset", "type", "start"], ["A", "CM", datetime(2024, 3, 1)], ["A", "CM", "14/01/2024"]]
-    assert "dates_half_converted" in warnings(read(xlsx({"A": rows})))
+    assert "dates_half_converted" in codes(read(xlsx({"A": rows})))
 
 
 def test_offsets_on_only_some_times_are_reported():
-    assert "mixed_offsets" in warnings(read(dated("2024-01-01T10:00+02:00", "2024-01-02T10:00")))
+    assert "mixed_offsets" in codes(read(dated("2024-01-01T10:00+02:00", "2024-01-02T10:00")))
 
 
 @pytest.mark.parametrize(
@@ -155,4 +156,4 @@ def test_a_mark_before_three_digits_is_settled_by_other_costs_or_asked_for():
 def test_an_unreadable_cost_does_not_lose_the_failure(spelling):
     result = read(costed("10", spelling))
     assert values(result, "cost") == [10, None]
-    assert "unreadable_cost" in warnings(result)
+    assert "unreadable_cost" in codes(result)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from tests.calls import call, example
+from tests.calls import call, codes_in_order, example
 from wearout.analysis.outcomes import Refusal
 from wearout.schemas.failure_rate import BOUNDS, PREDICTION
 
@@ -17,15 +17,11 @@ def predict(**changes):
     return call(PREDICTION, BURNER | changes)
 
 
-def codes(result):
-    return [warning["code"] for warning in result["warnings"]]
-
-
 def test_dvornik_and_dvorniks_bound_for_no_failures():
     result = call(BOUNDS, {"total_time": 8900, "failures": 0, "confidence": 0.75})
     assert 2 * 8900 / result["mtbf_lower"] == approx(2.773, abs=5e-4)  # Their chi-square table.
     assert result["mtbf"] is result["mtbf_upper"] is None
-    assert codes(result) == ["no_failures"]
+    assert codes_in_order(result) == ["no_failures"]
 
 
 @given(st.integers(1, 10**5), st.floats(0.5, 0.9999), st.sampled_from([1, 2]), st.sampled_from(["time", "failure"]))
@@ -58,9 +54,9 @@ def test_whole_units_tell_another_story():
     unit = result["unit_level"]
     assert unit["reliability"] == approx(math.exp(-13 * 600 / 8900))
     assert unit["reliability_lower"] == approx(math.exp(-stats.chi2.ppf(0.75, 28) * 600 / (2 * 8900)))
-    assert codes(result) == ["unit_level_disagrees"]
-    assert codes(predict(required_reliability=0.4)) == ["unit_level_disagrees"]
-    assert codes(predict(required_reliability=0.2)) == ["prediction_exceeds_observed"]
+    assert codes_in_order(result) == ["unit_level_disagrees"]
+    assert codes_in_order(predict(required_reliability=0.4)) == ["unit_level_disagrees"]
+    assert codes_in_order(predict(required_reliability=0.2)) == ["prediction_exceeds_observed"]
 
 
 def test_factors_multiply_the_rates():

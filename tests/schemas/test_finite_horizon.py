@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from tests.calls import call, example
+from tests.calls import call, codes, example
 from wearout.analysis.outcomes import Refusal
 from wearout.schemas.finite_horizon import FINITE_HORIZON
 
@@ -43,10 +43,6 @@ TABLES = {
 
 def ask(**changes):
     return call(FINITE_HORIZON, MILL | changes)
-
-
-def codes(result):
-    return {warning["code"] for warning in result["warnings"]}
 
 
 @pytest.mark.parametrize("ratio", TABLES)

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from tests.calls import call
+from tests.calls import call, codes
 from tests.fleets import START, Part, request
 from wearout.analysis.outcomes import Refusal
 from wearout.schemas import fleet_spec
@@ -38,10 +38,6 @@ def plan(orders, until=None, **options):
 def only(items):
     (item,) = items
     return item
-
-
-def codes(result):
-    return {warning["code"] for warning in result["warnings"]}
 
 
 def test_lives_follow_the_rules():

@@ -8,14 +8,10 @@ from hypothesis import strategies as st
 from pydantic import TypeAdapter, ValidationError
 
 from tests.analysis.life import naive
-from tests.calls import EXAMPLES, call, example
+from tests.calls import EXAMPLES, call, codes, example
 from wearout.analysis.outcomes import Refusal
 from wearout.schemas.distributions import Life
 from wearout.schemas.life import FIT, MAX_UNITS
-
-
-def codes(result):
-    return {warning["code"] for warning in result["warnings"]}
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in (EXAMPLES / "life/fit").glob("*.json")))

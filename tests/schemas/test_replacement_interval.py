@@ -5,15 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from tests.calls import call
+from tests.calls import call, codes
+from tests.distributions import weibull
 from wearout.analysis.outcomes import Refusal
 from wearout.schemas.replacement import INTERVAL
 
 POLICIES = ["age", "block", "block_approximate", "minimal_repair"]
-
-
-def weibull(shape, scale=1000):
-    return {"type": "weibull", "shape": shape, "scale": scale}
 
 
 IGNITER = {"life": weibull(2.2), "preventive_cost": 12800, "corrective_cost": 98020}
@@ -22,10 +19,6 @@ ATOMIZER = {"life": weibull(1.8), "preventive_cost": 10200, "corrective_cost": 9
 
 def ask(part=IGNITER, **changes):
     return call(INTERVAL, part | changes)
-
-
-def codes(result):
-    return {warning["code"] for warning in result["warnings"]}
 
 
 @pytest.mark.parametrize(("part", "interval", "cost_rate"), [(IGNITER, 617.285, 37.967), (ATOMIZER, 578.94, 38.934)])

@@ -4,17 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from tests.calls import call, example
+from tests.calls import call, codes, example
 from wearout.analysis.outcomes import Refusal
 from wearout.schemas.replacement import BATCH, COMMON_INTERVAL, INTERVAL
 
 BURNER = example("replacement/common-interval", "burner")
 IGNITER = BURNER["parts"][0]
 SENSOR = {"id": "sensor", "life": {"type": "exponential", "mean": 500}, "preventive_cost": 1, "corrective_cost": 50}
-
-
-def codes(result):
-    return {warning["code"] for warning in result["warnings"]}
 
 
 def test_dvornik_and_dvorniks_common_interval():

@@ -3,7 +3,7 @@ import math
 import pytest
 from pydantic import ValidationError
 
-from tests.calls import call, example
+from tests.calls import call, codes_in_order, example
 from wearout.analysis.outcomes import Refusal
 from wearout.schemas.system import OPERATIONS
 
@@ -17,10 +17,6 @@ def block(kind, *members, **more):
 
 def constant(**unreliability):
     return {name: {"unreliability": q} for name, q in unreliability.items()}
-
-
-def codes(result):
-    return [warning["code"] for warning in result["warnings"]]
 
 
 def test_boiler_matches_its_expansion_in_exponentials():
@@ -69,12 +65,12 @@ def test_undefined_measures_are_null():
 def test_mttf_with_a_constant_unreliability(kind, mttf):
     result = call(SYSTEM, {"components": {"a": LIFE, **constant(b=0.25)}, "structure": block(kind, "a", "b")})
     assert result["mttf"] == mttf
-    assert codes(result) == ["constant_unreliability", "no_times"]
+    assert codes_in_order(result) == ["constant_unreliability", "no_times"]
 
 
 def test_what_is_ignored_is_said():
     result = call(SYSTEM, {"components": {"idle": LIFE, **constant(a=0.1)}, "structure": "a", "times": [1, 2]})
-    assert codes(result) == ["unused_components", "times_ignored"]
+    assert codes_in_order(result) == ["unused_components", "times_ignored"]
     assert [list(point["importance"]) for point in result["points"]] == [["a"]]
 
 

@@ -5,13 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.calls import call, example
+from tests.calls import call, codes, example
 from wearout.analysis.outcomes import Refusal
 from wearout.schemas.trend import TREND
-
-
-def codes(result):
-    return {warning["code"] for warning in result["warnings"]}
 
 
 def one(times, **system):

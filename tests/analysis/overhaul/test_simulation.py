@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.calls import call, example
+from tests.calls import call, codes_in_order, example
+from tests.distributions import exponential, fixed
 from wearout.analysis import chunks
 from wearout.analysis.distributions import Weibull
 from wearout.analysis.outcomes import Refusal
@@ -17,14 +18,6 @@ from wearout.analysis.system.diagram import build_diagram
 from wearout.schemas.overhaul import OPERATIONS
 
 (OVERHAUL,) = OPERATIONS
-
-
-def exponential(mean):
-    return {"type": "exponential", "mean": mean}
-
-
-def fixed(value):
-    return {"type": "fixed", "value": value}
 
 
 def plant(life=None, **changes):
@@ -37,10 +30,6 @@ def plant(life=None, **changes):
         "histories": 20_000,
         "seed": 1,
     } | changes
-
-
-def codes(result):
-    return [warning["code"] for warning in result["warnings"]]
 
 
 def two_state(interval, life=100, repair=10):
@@ -61,13 +50,13 @@ def test_the_calibrated_boiler_is_best_overhauled_every_seven_months():
     assert result["best_interval"] == 7 * 720
     assert result["intervals"][11]["availability"]["value"] == pytest.approx(0.781, abs=5e-5)
     assert result["intervals"][11]["failures"]["value"] == pytest.approx(31 / 3, abs=0.3)
-    assert codes(result) == []
+    assert codes_in_order(result) == []
 
 
 def test_the_papers_own_procedure_finds_seven_months_and_breaks_down_later():
     result = call(OVERHAUL, example("simulations/overhaul-interval", "boiler-with-averaged-sampling"))
     assert result["best_interval"] == 7 * 720
-    assert "degradation_exceeds_reliability" in codes(result)
+    assert "degradation_exceeds_reliability" in codes_in_order(result)
 
 
 def test_intervals_cover_at_their_stated_level():
@@ -150,7 +139,7 @@ def test_near_ties_are_not_ruled_out():
     rivals = result["indistinguishable_intervals"]
     assert rivals
     assert not {50, 2000, result["best_interval"]} & set(rivals)
-    assert codes(result) == []
+    assert codes_in_order(result) == []
 
 
 def test_the_split_does_not_change_the_histories(monkeypatch):
@@ -164,7 +153,7 @@ def test_the_split_does_not_change_the_histories(monkeypatch):
 
 def test_unseen_failures_leave_room_in_the_bounds():
     result = call(OVERHAUL, plant(exponential(1e15), intervals=[100, 300], histories=100))
-    assert codes(result) == ["best_at_edge", "few_failures"]
+    assert codes_in_order(result) == ["best_at_edge", "few_failures"]
     row = result["intervals"][1]
     assert row["failures"]["upper"] > 0.03
     assert row["availability"]["lower"] < row["availability"]["value"] == 300 / 350
