@@ -15,6 +15,8 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias, TypeVar
 
+from wearout.analysis.outcomes import Refusal
+
 Json: TypeAlias = Any
 Outcome = TypeVar("Outcome", covariant=True)
 
@@ -49,6 +51,16 @@ class Work(Protocol[Outcome]):
 
     def finish(self, merged: Json) -> Outcome:
         """The result."""
+
+
+def check_histories(histories: int, seconds_each: float) -> None:
+    """Refuse a simulation that is estimated to take longer than MAX_JOB_SECONDS."""
+    if histories * seconds_each > MAX_JOB_SECONDS:
+        raise Refusal(
+            "histories",
+            f"This is about {histories * seconds_each:,.0f} s of work, and the limit is {MAX_JOB_SECONDS:,.0f} s. "
+            f"Ask for at most {int(MAX_JOB_SECONDS / seconds_each):,} histories of this model.",
+        )
 
 
 def split_histories(first: int, count: int, seconds_each: float) -> list[dict[str, int]]:

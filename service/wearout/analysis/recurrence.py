@@ -68,10 +68,10 @@ def study_recurrence(histories: Histories, confidence: float) -> Recurrence:
             "A trend needs at least one failure before the end of a system's observation; "
             "failure-rate/bounds gives a bound on the rate without any",
         )
-    warnings = [*_test_warnings(laplace, lewis_robinson, confidence), *_mcf_warnings(histories)]
+    warnings = [*_test_caveats(laplace, lewis_robinson, confidence), *_mcf_caveats(histories)]
     try:
         process = _process(histories, confidence)
-        warnings += _process_warnings(histories, process.fit)
+        warnings += _process_caveats(histories, process.fit)
     except Refusal as refusal:
         process = None
         warnings.append(Caveat("no_power_law", f"{refusal.message}."))
@@ -125,7 +125,7 @@ def _process(histories: Histories, confidence: float) -> Process:
     return Process(fit, scale, intensity, list(zip(times.tolist(), counts, strict=True)))
 
 
-def _test_warnings(laplace: TrendTest, lewis_robinson: TrendTest, confidence: float) -> Iterator[Caveat]:
+def _test_caveats(laplace: TrendTest, lewis_robinson: TrendTest, confidence: float) -> Iterator[Caveat]:
     if laplace.failures < FEW_FAILURES:
         yield Caveat(
             "few_failures",
@@ -148,7 +148,7 @@ def _test_warnings(laplace: TrendTest, lewis_robinson: TrendTest, confidence: fl
         )
 
 
-def _mcf_warnings(histories: Histories) -> Iterator[Caveat]:
+def _mcf_caveats(histories: Histories) -> Iterator[Caveat]:
     if histories.ends.size == 1:
         yield Caveat(
             "no_robust_bounds",
@@ -164,7 +164,7 @@ def _mcf_warnings(histories: Histories) -> Iterator[Caveat]:
         yield Caveat("curve_thinned", f"The mean cumulative function is given at {MAX_CURVE_POINTS} ages at most.")
 
 
-def _process_warnings(histories: Histories, fit: PowerLaw) -> Iterator[Caveat]:
+def _process_caveats(histories: Histories, fit: PowerLaw) -> Iterator[Caveat]:
     """The score test for counts that vary more than Poisson ones: sum((n - m)^2 - n) / sqrt(2 sum(m^2))."""
     expected = (histories.ends / histories.ends.max()) ** fit.shape
     expected = expected - (histories.starts / histories.ends.max()) ** fit.shape

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from wearout.analysis.outcomes import Refusal
-from wearout.cmms.cells import Cell, folded, listed, quoted, value_of
+from wearout.cmms.cells import Cell, choices, folded, quoted, value_of
 from wearout.cmms.vocabulary import CURRENCIES
 
 _LARGEST = 1e50  # As in any request.
@@ -71,7 +71,7 @@ def settle_decimal_mark(cells: Iterable[Cell]) -> str | None:
     if len(proofs) == 1:
         return next(iter(proofs))
     if doubtful:
-        others = f"both marks occur ({listed(map(quoted, proofs.values()))})" if proofs else "no other cost tells"
+        others = f"both marks occur ({choices(proofs.values())})" if proofs else "no other cost tells"
         raise Refusal(
             "decimal_separator",
             f"The cost {quoted(doubtful)} may have a decimal mark or a mark between thousands, and {others}. "

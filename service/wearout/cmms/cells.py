@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
+from wearout.analysis.messages import listed
 from wearout.analysis.outcomes import Refusal
 from wearout.cmms.limits import MAX_ROWS
 
 Cell = str | float  # A float is a workbook's number, whose decimal mark is not in doubt.
 Row = list[Cell] | list[str]
 T = TypeVar("T")
+
+MOST_CHOICES = 30
 
 DATE_LIKE = re.compile(r"(?<!\d)(\d{1,4}[./-]\w{1,3}[./-]\d{1,4}|(19|20)\d{6})(?!\d)")
 _MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "nat", "null", "(null)", "none", "-", "--", "#"})
@@ -66,11 +69,6 @@ def quoted(cell: Cell) -> str:
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
 
 
-def listed(names: Iterable[str], most: int = 30) -> str:
-    shown = list(names)
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")
-
-
 def each_once(parse: Callable[[Cell], T], column: list[Cell]) -> list[T]:
     """Parse a column, each distinct value once."""
     sample = column[:20_000]
@@ -83,3 +81,8 @@ def each_once(parse: Callable[[Cell], T], column: list[Cell]) -> list[T]:
 def too_many_rows(limit: int) -> Refusal:
     advice = f" or send it to fleet/plan-file, which takes {MAX_ROWS:,}" if limit < MAX_ROWS else ""
     return Refusal("file", f"The file has more than the limit of {limit:,} rows. Export fewer assets or years{advice}.")
+
+
+def choices(cells: Iterable[Cell]) -> str:
+    """Headers, sheets or codes for a message, with room for a caller to find the right one."""
+    return listed(map(quoted, cells), MOST_CHOICES)

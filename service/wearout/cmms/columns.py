@@ -7,7 +7,7 @@ from itertools import islice
 
 from wearout.analysis.outcomes import Refusal
 from wearout.cmms.amounts import read_amount
-from wearout.cmms.cells import Cell, listed, quoted, text_of, value_of
+from wearout.cmms.cells import Cell, choices, quoted, text_of, value_of
 from wearout.cmms.dates import date_text, is_date, read_time
 from wearout.cmms.headers import Header, header_key
 from wearout.cmms.kinds import code_key
@@ -112,7 +112,7 @@ class Chooser:
         return Refusal(f"columns.{role}", f"{message} {self._found()}")
 
     def _found(self) -> str:
-        return f"The headers in row {self._header.row} are {listed(map(quoted, self._names))}."
+        return f"The headers in row {self._header.row} are {choices(self._names)}."
 
     def _choose(self, role: str) -> None:
         given = self._options.columns.get(role)

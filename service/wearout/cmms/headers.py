@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from wearout.analysis.outcomes import Refusal
-from wearout.cmms.cells import DATE_LIKE, Grid, Row, key_of, listed, quoted, text_of
+from wearout.cmms.cells import DATE_LIKE, Grid, Row, choices, key_of, text_of
 from wearout.cmms.limits import MAX_COLUMNS, MAX_HEADER_ROW, MAX_NAME_CHARACTERS
 from wearout.cmms.records import Options
 from wearout.cmms.vocabulary import CURRENCIES, HEADERS
@@ -85,7 +85,7 @@ def _only_sheet(found: list[Header]) -> Header | None:
     rivals = [each for each in dated if any(any(row) for row in islice(each.grid.rows(2), each.row, each.row + 100))]
     rivals = [each for each in rivals if "type" in each.roles] or rivals
     if len(rivals) > 1:
-        names = listed(quoted(each.grid.sheet or "") for each in rivals)
+        names = choices(each.grid.sheet or "" for each in rivals)
         raise Refusal("sheet", f"The sheets {names} all look like work orders. Give the one to read as `sheet`.")
     return rivals[0] if rivals else None
 

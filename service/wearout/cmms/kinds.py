@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
+from wearout.analysis.messages import listed
 from wearout.analysis.outcomes import Caveat, Refusal
-from wearout.cmms.cells import Cell, folded, key_of, listed, quoted, text_of, value_of
+from wearout.cmms.cells import MOST_CHOICES, Cell, choices, folded, key_of, quoted, text_of, value_of
 from wearout.cmms.limits import MAX_NAME_CHARACTERS, MAX_TYPE_CODES
 from wearout.cmms.records import Kind, Options, TypeCode
 from wearout.cmms.table import Fault
@@ -66,7 +67,7 @@ class Kinds:
         caveats = []
         found = {code_key(code.code) for code in codes}
         if unused := [code for each in (self._lists or {}).values() for code in each if code_key(code) not in found]:
-            message = f"No order has {listed(map(quoted, unused))}. Column {quoted(column)} has {_with_counts(codes)}."
+            message = f"No order has {choices(unused)}. Column {quoted(column)} has {_with_counts(codes)}."
             caveats.append(Caveat("kinds_not_found", message))
         blank = sum(code.count for code in codes if code.kind == "other" and not value_of(code.code))
         if blank:
@@ -79,7 +80,7 @@ class Kinds:
 
 
 def _with_counts(codes: list[TypeCode]) -> str:
-    return listed(f"{quoted(code.code)} ({code.count})" for code in codes[:MAX_TYPE_CODES]) or "none"
+    return listed((f"{quoted(code.code)} ({code.count})" for code in codes[:MAX_TYPE_CODES]), MOST_CHOICES) or "none"
 
 
 def _tokens(cell: Cell) -> set[str]:

@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 
+from wearout.analysis.messages import listed
 from wearout.analysis.outcomes import Caveat
-from wearout.cmms.cells import Cell, folded, listed, quoted, value_of
+from wearout.cmms.cells import Cell, folded, quoted, value_of
 from wearout.cmms.limits import MAX_NAME_CHARACTERS
 
 _WITH_POINT = re.compile(r"\d+\.0")
@@ -41,9 +42,7 @@ def unified_names(column: list[Cell], role: str) -> tuple[list[str | None], list
             )
             if usual != name:
                 merged.append(f"{quoted(name)} as {quoted(usual)}")
-    message = (
-        f"Spellings that differ only in letter case or leading zeros were read as one {role}: {listed(merged, 5)}."
-    )
+    message = f"Spellings that differ only in letter case or leading zeros were read as one {role}: {listed(merged)}."
     return list(map(names.__getitem__, column)), [Caveat("names_merged", message)] if merged else []
 
 

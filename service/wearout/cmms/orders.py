@@ -7,9 +7,10 @@ from functools import partial
 from itertools import chain, compress, count
 from typing import TypeVar
 
+from wearout.analysis.messages import listed
 from wearout.analysis.outcomes import Caveat
 from wearout.cmms.amounts import read_amount, settle_decimal_mark
-from wearout.cmms.cells import Cell, each_once, key_of, listed, quoted, text_of, value_of
+from wearout.cmms.cells import Cell, each_once, key_of, quoted, text_of, value_of
 from wearout.cmms.columns import Choice, Column
 from wearout.cmms.dates import DateReader, date_text, read_time, settle_day_first
 from wearout.cmms.kinds import Kinds, code_key, is_unfinished, status_rule
@@ -229,7 +230,7 @@ class OrderBuilder:
     def _warnings(self, skipped: list[Skipped]) -> list[Caveat]:
         caveats = list(self._caveats)
         if counts := Counter(row.code for row in skipped if row.code != "total"):
-            causes = listed(f"{rows:,} {code}" for code, rows in counts.most_common())
+            causes = listed((f"{rows:,} {code}" for code, rows in counts.most_common()), len(counts))
             message = f"Skipped {counts.total():,} of the {len(self._table.numbers):,} rows: {causes}."
             caveats.append(Caveat("rows_skipped", message))
         for code, places in self._doubts.items():

@@ -3,7 +3,7 @@
 from dataclasses import asdict, replace
 
 from wearout.analysis.outcomes import Caveat, Refusal
-from wearout.cmms.cells import Grid, listed, quoted
+from wearout.cmms.cells import Grid, choices, quoted
 from wearout.cmms.columns import ROLES, Choice, Chooser, candidate_columns
 from wearout.cmms.decoding import decode
 from wearout.cmms.headers import find_header
@@ -66,7 +66,7 @@ def _grids(content: bytes, options: Options, detected: Detected) -> list[Grid]:
     if options.sheet and detected.sheets:
         grids = [grid for grid in grids if (grid.sheet or "").strip().casefold() == options.sheet.strip().casefold()]
         if not grids:
-            sheets = listed(map(quoted, detected.sheets))
+            sheets = choices(detected.sheets)
             raise Refusal("sheet", f"There is no sheet {quoted(options.sheet)}. Give one of {sheets}.")
     return grids
 

@@ -2,17 +2,27 @@
 
 import math
 import secrets
+from collections.abc import Iterable
 from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr
 
+from wearout.analysis.outcomes import Refusal
+
 SMALLEST, LARGEST = 1e-50, 1e50
 MAX_HISTORIES = 1_000_000_000
+MAX_TIMES = 1_000  # At which a result gives its `points`.
 MAX_SEED = 2**53 - 1  # Survives a caller whose JSON numbers are doubles.
 
 
 def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) <= MAX_SEED else value
+
+
+def _zero_or_in_range(value: float) -> float:
+    if 0 < value < SMALLEST:
+        raise ValueError(f"Give 0, or at least {SMALLEST:g}")
+    return value
 
 
 def _finite_or_none(value: float | None) -> float | None:
@@ -23,12 +33,22 @@ WHOLE = BeforeValidator(_whole)  # JSON has one kind of number: 1e5 is a whole o
 
 Positive = Annotated[float, Field(ge=SMALLEST, le=LARGEST)]
 NonNegative = Annotated[float, Field(ge=0, le=LARGEST)]
+ZeroOrPositive = Annotated[NonNegative, AfterValidator(_zero_or_in_range)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 Confidence = Annotated[float, Field(ge=0.5, le=0.999999)]
+Seed = Annotated[int, Field(ge=0, le=MAX_SEED), WHOLE]
 Id = Annotated[str, Field(min_length=1, max_length=200)]
 
 # In a result: infinity and NaN become null. A plain `float` there must be finite, or the request is refused.
 NumberOrNull = Annotated[Annotated[float, Field(allow_inf_nan=True)] | None, AfterValidator(_finite_or_none)]
+
+
+def require_distinct(field: str, ids: Iterable[str | None]) -> None:
+    """Refuse the first item of the list `field` that repeats an id. An item may have none."""
+    seen: dict[str, int] = {}
+    for index, name in enumerate(ids):
+        if name is not None and seen.setdefault(name, index) != index:
+            raise Refusal(f"{field}.{index}.id", f"{name!r} is also the id of {field}.{seen[name]}. Give each its own.")
 
 
 class Input(BaseModel):
@@ -54,7 +74,7 @@ class SimulationRequest(Request):
     histories: Annotated[int, Field(ge=2, le=MAX_HISTORIES), WHOLE] = Field(
         10_000, description="How many histories to simulate."
     )
-    seed: Annotated[int, Field(ge=0, le=MAX_SEED), WHOLE] = Field(
+    seed: Seed = Field(
         default_factory=lambda: secrets.randbits(32),
         description="The same seed gives the same numbers. Drawn, and reported in the result, if absent.",
     )
@@ -114,6 +134,14 @@ class Estimate(Output):
     std_error: NumberOrNull = Field(description="Its standard error.")
     lower: NumberOrNull = Field(description="The lower confidence bound.")
     upper: NumberOrNull = Field(description="The upper confidence bound.")
+
+
+class BoundedValue(Output):
+    """An estimate with two-sided likelihood-ratio bounds."""
+
+    value: NumberOrNull = Field(description="The maximum-likelihood estimate.")
+    lower: NumberOrNull = Field(description="The lower bound; null if the data give none.")
+    upper: NumberOrNull = Field(description="The upper bound; null if the data give none.")
 
 
 class SimulationResult(Result):

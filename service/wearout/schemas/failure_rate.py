@@ -19,8 +19,8 @@ from wearout.schemas.base import (
     Positive,
     Request,
     Result,
+    require_distinct,
 )
-from wearout.schemas.maintained_parts import require_distinct
 from wearout.schemas.operations import AnyOperation, Direct
 
 MAX_COUNT = 1_000_000_000

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from wearout.cmms.limits import MAX_ROWS
-from wearout.schemas.base import MAX_SEED, WHOLE, Confidence, Id, Input, Positive
+from wearout.schemas.base import Confidence, Id, Input, Positive, Seed
 from wearout.schemas.work_orders import ExportOptions, Moment, WorkOrder
 
 MAX_GROUPS = 10_000
@@ -70,7 +70,7 @@ class FleetOptions(Input):
     confidence: Confidence = Field(
         0.95, description="The level of the two-sided bounds. Above 0.95 it also raises the proof asked of wear-out."
     )
-    seed: Annotated[int, Field(ge=0, le=MAX_SEED), WHOLE] = Field(0, description="The seed of the bootstrap.")
+    seed: Seed = Field(0, description="The seed of the bootstrap.")
 
 
 class FleetPlanRequest(FleetOptions):

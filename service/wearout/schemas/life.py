@@ -15,6 +15,7 @@ from wearout.schemas import distributions as forms
 from wearout.schemas.base import (
     SMALLEST,
     WHOLE,
+    BoundedValue,
     Bounds,
     Caveat,
     Confidence,
@@ -76,14 +77,6 @@ class LifeFitRequest(Request):
     b_lives: list[Annotated[float, Field(ge=1e-4, le=99.9999)]] = Field(
         [1.0, 10.0, 50.0], max_length=MAX_B_LIVES, description="The percentages failed for which to give the age."
     )
-
-
-class BoundedValue(Output):
-    """An estimate with two-sided likelihood-ratio bounds."""
-
-    value: NumberOrNull = Field(description="The maximum-likelihood estimate.")
-    lower: NumberOrNull = Field(description="The lower bound; null if the data give none.")
-    upper: NumberOrNull = Field(description="The upper bound; null if the data give none.")
 
 
 class BLife(BoundedValue):

@@ -4,13 +4,22 @@ from pydantic import Field
 
 from wearout.analysis.maintainability import Tasks, maintainability, repair_caveats, repair_curve, unrated_caveats
 from wearout.analysis.outcomes import Refusal
-from wearout.schemas.base import Id, Input, NonNegative, NumberOrNull, Output, Request, Result
+from wearout.schemas.base import (
+    Id,
+    Input,
+    NonNegative,
+    NumberOrNull,
+    Output,
+    Request,
+    Result,
+    ZeroOrPositive,
+    require_distinct,
+)
 from wearout.schemas.distributions import Distribution
-from wearout.schemas.maintained_parts import ZeroOrPositive, require_distinct
 from wearout.schemas.operations import AnyOperation, Direct
 
 MAX_PARTS = 10_000
-MAX_TIMES = 10_000
+MAX_TASK_TIMES = 10_000
 
 
 class MaintainabilityPart(Input):
@@ -18,9 +27,13 @@ class MaintainabilityPart(Input):
 
     id: Id = Field(description="A name for the part, unique in the request.")
     failure_rate: ZeroOrPositive = Field(0.0, description="Failures per unit of operating time.")
-    corrective_times: list[NonNegative] = Field([], max_length=MAX_TIMES, description="Observed active repair times.")
+    corrective_times: list[NonNegative] = Field(
+        [], max_length=MAX_TASK_TIMES, description="Observed active repair times."
+    )
     preventive_rate: ZeroOrPositive = Field(0.0, description="Preventive tasks per unit of operating time.")
-    preventive_times: list[NonNegative] = Field([], max_length=MAX_TIMES, description="Their observed active times.")
+    preventive_times: list[NonNegative] = Field(
+        [], max_length=MAX_TASK_TIMES, description="Their observed active times."
+    )
 
 
 class MaintainabilityRequest(Request):
@@ -31,7 +44,9 @@ class MaintainabilityRequest(Request):
         None, description="The repair time for M(t). By default, the observed times weighted by failure rate."
     )
     times: list[NonNegative] | None = Field(
-        None, max_length=MAX_TIMES, description="Where to evaluate M(t). By default, across the range of repair times."
+        None,
+        max_length=MAX_TASK_TIMES,
+        description="Where to evaluate M(t). By default, across the range of repair times.",
     )
 
 

@@ -8,7 +8,19 @@ from pydantic import Discriminator, Field, Tag
 
 from wearout.analysis.arrays import Floats
 from wearout.analysis.outcomes import Caveat, Refusal
-from wearout.schemas.base import SMALLEST, Id, Input, NonNegative, NumberOrNull, Output, Probability, Request, Result
+from wearout.schemas.base import (
+    MAX_TIMES,
+    SMALLEST,
+    Id,
+    Input,
+    NonNegative,
+    NumberOrNull,
+    Output,
+    Probability,
+    Request,
+    Result,
+    require_distinct,
+)
 from wearout.schemas.operations import MEBIBYTE, AnyOperation, Direct
 
 if TYPE_CHECKING:
@@ -16,7 +28,6 @@ if TYPE_CHECKING:
 
 MAX_STATES = 10_000
 MAX_TRANSITIONS = 200_000
-MAX_TIMES = 1_000
 
 _SUM_TOLERANCE = 1e-6
 
@@ -84,14 +95,6 @@ class MarkovResult(Result):
     )
 
 
-def _positions(states: list[MarkovState]) -> dict[str, int]:
-    positions: dict[str, int] = {}
-    for i, state in enumerate(states):
-        if positions.setdefault(state.id, i) != i:
-            raise Refusal(f"states.{i}.id", f"{state.id!r} is used twice. Give each state its own id.")
-    return positions
-
-
 def _position(positions: dict[str, int], state: str, field: str) -> int:
     if state not in positions:
         raise Refusal(field, f"{state!r} is not in states. Add it there or correct the id.")
@@ -138,7 +141,8 @@ def markov(request: MarkovRequest) -> MarkovResult:
     from wearout.analysis.markov.chain import Chain
     from wearout.analysis.markov.solution import solve_chain
 
-    positions = _positions(request.states)
+    require_distinct("states", (state.id for state in request.states))
+    positions = {state.id: i for i, state in enumerate(request.states)}
     chain = Chain(_rates(request.transitions, positions), _initial(request, positions))
     found = solve_chain(chain, np.array([state.up for state in request.states]), request.times)
     warnings, long_run = list(found.warnings), found.long_run

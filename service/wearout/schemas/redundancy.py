@@ -9,6 +9,7 @@ from wearout.analysis.chunks import Work, complete
 from wearout.analysis.distributions import Weibull
 from wearout.analysis.redundancy import chain, model, simulation, summary
 from wearout.schemas.base import (
+    MAX_TIMES,
     WHOLE,
     Bounds,
     Estimate,
@@ -26,7 +27,6 @@ from wearout.schemas.distributions import Life
 from wearout.schemas.operations import AnyOperation, Direct, Job, Presented
 
 MAX_UNITS = 1_000
-MAX_TIMES = 1_000
 
 _SMALL_GROUP = model.Redundancy(2, 1, 1, Weibull(2.0, 10.0), 1.0)
 _UNRELIABILITY = "The probability that the group has failed by this time: the sum of the two modes."

@@ -11,8 +11,8 @@ from wearout.analysis.replacement.choice import POLICIES, PolicyName
 from wearout.analysis.replacement.interval import Outcome, Reason, plan_interval
 from wearout.analysis.replacement.minimal_repair import MinimalRepairPolicy
 from wearout.analysis.replacement.policy import Policy
-from wearout.schemas.base import SMALLEST, NumberOrNull, Output, Positive, Request, Result
-from wearout.schemas.maintained_parts import CostedLife, ZeroOrPositive
+from wearout.schemas.base import SMALLEST, NumberOrNull, Output, Positive, Request, Result, ZeroOrPositive
+from wearout.schemas.maintained_parts import CostedLife
 
 Recommendation: TypeAlias = Literal["replace", "run_to_failure"]
 PolicyField = Annotated[

@@ -2,12 +2,13 @@
 
 from pydantic import Field
 
+from wearout.analysis.messages import gathered
 from wearout.analysis.outcomes import Refusal
-from wearout.analysis.replacement.batch import UNANSWERED, PartOptimum, optimise_each, summarise_caveats
+from wearout.analysis.replacement.batch import PartOptimum, caveats_of, optimise_each
 from wearout.analysis.replacement.common import Share, plan_common_interval
 from wearout.analysis.replacement.parts import Part
-from wearout.schemas.base import Id, NumberOrNull, Output, Positive, Request, Result
-from wearout.schemas.maintained_parts import CostedLife, ZeroOrPositive, require_distinct
+from wearout.schemas.base import Id, NumberOrNull, Output, Positive, Request, Result, ZeroOrPositive, require_distinct
+from wearout.schemas.maintained_parts import CostedLife
 from wearout.schemas.replacement_interval import (
     METHODS,
     PolicyField,
@@ -109,7 +110,7 @@ def answer_batch(request: ReplacementBatchRequest) -> ReplacementBatchResult:
     return ReplacementBatchResult.model_validate(
         {
             "method": f"Numerical: each part's global minimum for {METHODS[request.policy]}",
-            "warnings": summarise_caveats(answers),
+            "warnings": gathered("Part", ((name, caveat) for name in answers for caveat in caveats_of(answers[name]))),
             "parts": [{"id": name, **_batch_part(found)} for name, found in answers.items()],
         }
     )
@@ -135,7 +136,8 @@ def _common_part(name: str, share: Share) -> dict[str, object]:
 
 
 def _batch_part(found: PartOptimum | Refusal) -> dict[str, object]:
+    codes = [caveat.code for caveat in caveats_of(found)]
     if isinstance(found, Refusal):
-        return {"error": str(found), "warning_codes": [UNANSWERED]}
+        return {"error": str(found), "warning_codes": codes}
     costs = found.cost_rate, found.true_cost_rate, found.run_to_failure_cost_rate, found.rate_to_beat
-    return {**advice(found.interval, *costs), "warning_codes": [caveat.code for caveat in found.warnings]}
+    return {**advice(found.interval, *costs), "warning_codes": codes}

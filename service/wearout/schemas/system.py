@@ -10,13 +10,23 @@ from wearout.analysis.outcomes import Caveat
 from wearout.analysis.system.assessment import Assessment, assess
 from wearout.analysis.system.diagram import Diagram, build_diagram
 from wearout.analysis.system.importance import Importance
-from wearout.schemas.base import WHOLE, Id, Input, NonNegative, NumberOrNull, Output, Probability, Request, Result
+from wearout.schemas.base import (
+    MAX_TIMES,
+    WHOLE,
+    Id,
+    Input,
+    NonNegative,
+    NumberOrNull,
+    Output,
+    Probability,
+    Request,
+    Result,
+)
 from wearout.schemas.distributions import Life
 from wearout.schemas.fault_tree import FaultTree, build_fault_tree
 from wearout.schemas.operations import AnyOperation, Direct
 from wearout.schemas.structure import MAX_COMPONENTS, Structure, build_structure
 
-MAX_TIMES = 1_000
 MAX_CUT_SETS = 10_000
 
 

@@ -6,6 +6,7 @@ from wearout.analysis.outcomes import Refusal
 from wearout.analysis.recurrence import MeanCumulative, Process, study_recurrence
 from wearout.analysis.trend import Histories, Trend
 from wearout.schemas.base import (
+    BoundedValue,
     Bounds,
     Caveat,
     Confidence,
@@ -17,8 +18,8 @@ from wearout.schemas.base import (
     Positive,
     Request,
     Result,
+    require_distinct,
 )
-from wearout.schemas.life import BoundedValue
 from wearout.schemas.operations import MEBIBYTE, AnyOperation, Direct
 
 MAX_SYSTEMS = 100_000
@@ -28,7 +29,7 @@ MAX_FAILURES = 1_000_000
 class RepairableSystem(Input):
     """One system's failures, as ages of the system and not as times between failures."""
 
-    id: Id | None = Field(None, description="A name, different for each system.")
+    id: Id | None = Field(None, description="A name, different for each system: all its failures go in one list.")
     failure_times: list[Positive] = Field(
         max_length=MAX_FAILURES, description="The age at each failure, in any order. Empty if it never failed."
     )
@@ -101,13 +102,10 @@ class TrendResult(Result):
 def _histories(systems: list[RepairableSystem]) -> Histories:
     if sum(len(system.failure_times) for system in systems) > MAX_FAILURES:
         raise Refusal("systems", f"The limit is {MAX_FAILURES:,} failures in all")
-    seen = set()
+    require_distinct("systems", (system.id for system in systems))
     for index, system in enumerate(systems):
-        if system.id is not None and system.id in seen:
-            raise Refusal(f"systems.{index}.id", f"{system.id!r} appears twice; give all its failures in one list")
         if system.end is None and not system.failure_times:
             raise Refusal(f"systems.{index}.end", "A system without failures needs the age when observation ended")
-        seen.add(system.id)
     ends = [system.end or max(system.failure_times) for system in systems]
     return Histories.of([system.failure_times for system in systems], ends, [system.start for system in systems])
 

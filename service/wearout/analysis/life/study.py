@@ -92,7 +92,7 @@ def study_life(data: LifeData, options: Options) -> Study:
     if not fits:
         raise _none_fits(refused)
     fits.sort(key=lambda fit: (fit.aicc, fit.aic))
-    warnings = [*_ranking_warnings(fits, refused), *_best_warnings(fits[0], data), *_curve_warnings(data, steps)]
+    warnings = [*_ranking_caveats(fits, refused), *_best_caveats(fits[0], data), *_curve_caveats(data, steps)]
     return Study(data, fits, refused, steps, _plot(data, steps, fits[0].model.distribution), warnings)
 
 
@@ -137,7 +137,7 @@ def _plot(data: LifeData, steps: Steps | None, best: Distribution) -> tuple[Floa
     return steps.times[drawable], shares[drawable]
 
 
-def _ranking_warnings(fits: list[Fit], refused: dict[ModelName, Refusal]) -> Iterator[Caveat]:
+def _ranking_caveats(fits: list[Fit], refused: dict[ModelName, Refusal]) -> Iterator[Caveat]:
     if refused:
         yield Caveat("models_refused", f"Not fitted, and so not ranked: {', '.join(refused)}. See `refused` for why.")
     if undefined := [fit.name for fit in fits if fit.aicc == math.inf]:
@@ -153,7 +153,7 @@ def _ranking_warnings(fits: list[Fit], refused: dict[ModelName, Refusal]) -> Ite
         )
 
 
-def _best_warnings(best: Fit, data: LifeData) -> Iterator[Caveat]:
+def _best_caveats(best: Fit, data: LifeData) -> Iterator[Caveat]:
     life, oldest = best.model.distribution, np.where(data.failed, data.uppers, data.times).max()
     if data.failures < FEW_FAILURES:
         yield Caveat(
@@ -179,7 +179,7 @@ def _best_warnings(best: Fit, data: LifeData) -> Iterator[Caveat]:
         yield Caveat("normal_truncated", "Truncation at 0 matters here: the normal's `mean` is not the mean life.")
 
 
-def _curve_warnings(data: LifeData, steps: Steps | None) -> Iterator[Caveat]:
+def _curve_caveats(data: LifeData, steps: Steps | None) -> Iterator[Caveat]:
     if steps is None:
         cause = "intervals are combined with late entry" if data.entries.any() else "Turnbull's method did not converge"
         yield Caveat("no_empirical_curve", f"There is no model-free curve and there are no plot points: {cause}.")

@@ -10,6 +10,7 @@ from scipy import special
 from wearout.analysis.arrays import Floats
 from wearout.analysis.chunks import Json
 from wearout.analysis.estimates import Estimate, Moments, proportion
+from wearout.analysis.messages import listed
 from wearout.analysis.outcomes import Caveat
 from wearout.analysis.overhaul.calibration import Root
 from wearout.analysis.overhaul.cycles import BROKE_DOWN, DOWN, ENDS_UP, FAILURES
@@ -142,7 +143,7 @@ def _model_caveats(study: Study, tally: Tally, best: float) -> list[Caveat]:
     cycles = list(enumerate(study.all_cycles))
     if broken := {cycle.interval for i, cycle in cycles if tally.total(BROKE_DOWN, i)}:
         message = (
-            f"At intervals {_listed(broken)} the reliability less the degradation fell to 0 in some histories, where "
+            f"At intervals {_in_order(broken)} the reliability less the degradation fell to 0 in some histories, where "
             "averaged sampling has no answer and counts an immediate failure. Prefer exact sampling."
         )
         caveats.append(Caveat("degradation_exceeds_reliability", message))
@@ -151,12 +152,12 @@ def _model_caveats(study: Study, tally: Tally, best: float) -> list[Caveat]:
         caveats.append(Caveat("best_at_edge", f"No {side} interval than the best was offered. One may be better."))
     if quiet := {c.interval for i, c in cycles if tally.total(FAILURES, i) < FEW_FAILURES and _can_fail(study, i)}:
         message = (
-            f"At intervals {_listed(quiet)} all histories together held fewer than {FEW_FAILURES} failures, so the "
+            f"At intervals {_in_order(quiet)} all histories together held fewer than {FEW_FAILURES} failures, so the "
             "confidence intervals may be too narrow."
         )
         caveats.append(Caveat("few_failures", message))
     if unused := sorted(set(study.lives) - set(component_ids(study.structure))):
-        message = f"{len(unused)} of the components, {unused[0]!r} among them, are not in the structure."
+        message = f"Not in the structure, and so left out: {listed(map(repr, unused))}."
         caveats.append(Caveat("unused_components", message))
     return caveats
 
@@ -174,5 +175,5 @@ def _calibration_caveats(root: Root, calibration: Calibration | None) -> list[Ca
     return []
 
 
-def _listed(intervals: set[float]) -> str:
+def _in_order(intervals: set[float]) -> str:
     return ", ".join(f"{interval:g}" for interval in sorted(intervals))

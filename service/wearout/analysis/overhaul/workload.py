@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wearout.analysis.chunks import MAX_JOB_SECONDS
+from wearout.analysis.chunks import check_histories
 from wearout.analysis.outcomes import Refusal
 from wearout.analysis.overhaul.cycles import paths
 from wearout.analysis.overhaul.model import FULL_DEGRADATION, Cycle, Record, Study
@@ -36,9 +36,7 @@ def check_workload(study: Study) -> None:
     seconds = history_seconds(study, study.all_cycles, degradation)
     if isinstance(given, Record):
         seconds += _CALIBRATION_RUNS * history_seconds(study, [given.cycle], degradation)
-    if study.histories * seconds > MAX_JOB_SECONDS:
-        most = int(MAX_JOB_SECONDS / seconds)
-        raise Refusal("histories", f"The limit is {MAX_JOB_SECONDS:,.0f} s of work: {most:,} histories of this model.")
+    check_histories(study.histories, seconds)
 
 
 def history_seconds(study: Study, cycles: Sequence[Cycle], degradation: float) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearout.analysis.arrays import Bools, Floats, Ints
-from wearout.analysis.chunks import MAX_JOB_SECONDS, Json, Round, split_histories
+from wearout.analysis.chunks import Json, Round, check_histories, split_histories
 from wearout.analysis.distributions import Gamma
 from wearout.analysis.estimates import Moments
 from wearout.analysis.outcomes import Caveat, Refusal
@@ -56,11 +56,7 @@ class Study:
                 f"One history would take more than the limit of {MAX_HISTORY_SECONDS} s. Use fewer units or spares.",
             )
         plans = 1 + len(self.model.modes) * min(len(set(self.times)), MAX_PLANS // 4)
-        most = int(MAX_JOB_SECONDS / (plans * (self.history_seconds + 1e-8 * len(self.times))))
-        if self.histories > most:
-            raise Refusal(
-                "histories", f"The limit is {MAX_JOB_SECONDS:,.0f} s of work: {most:,} histories of this model."
-            )
+        check_histories(self.histories, plans * (self.history_seconds + 1e-8 * len(self.times)))
 
 
 @dataclass(frozen=True)

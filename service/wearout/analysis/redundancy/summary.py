@@ -8,6 +8,7 @@ import numpy as np
 
 from wearout.analysis.arrays import Bools, Floats
 from wearout.analysis.estimates import Estimate, Moments, proportion
+from wearout.analysis.messages import listed
 from wearout.analysis.outcomes import Caveat
 from wearout.analysis.redundancy.model import COVER, EXHAUSTED
 
@@ -95,16 +96,12 @@ def _caveats(tally: Tally, times: list[float]) -> list[Caveat]:
     }
     caveats = []
     if unseen := [name for name, count in effective.items() if count == 0]:
-        message = f"No history contributed to {_listed(unseen)}. The value 0 is no estimate: read the upper bound."
+        message = f"No history contributed to {listed(unseen)}. The value 0 is no estimate: read the upper bound."
         caveats.append(Caveat("no_failures", message))
     if doubtful := [name for name, count in effective.items() if 0 < count < FEW_HISTORIES]:
         message = (
-            f"Fewer than {FEW_HISTORIES} histories carry the estimate of {_listed(doubtful)}, so the value and its "
+            f"Fewer than {FEW_HISTORIES} histories carry the estimate of {listed(doubtful)}, so the value and its "
             "standard error may both be far too low. Simulate more histories."
         )
         caveats.append(Caveat("few_failures", message))
     return caveats
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

@@ -1,7 +1,7 @@
 """Each of many parts on its own best interval."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +11,6 @@ from wearout.analysis.replacement import choice
 from wearout.analysis.replacement.parts import Part, limit_work, optimising_seconds
 from wearout.analysis.replacement.search import optimum
 from wearout.analysis.replacement.weibull import weibull_optima
-
-UNANSWERED = "part_not_answered"
 
 
 @dataclass(frozen=True)
@@ -62,13 +60,6 @@ def _optimise(part: Part, name: choice.PolicyName) -> PartOptimum | Refusal:
     return PartOptimum(best.interval, best.cost_rate, true, policy.run_to_failure, policy.rate_to_beat, tuple(warnings))
 
 
-def summarise_caveats(answers: Mapping[str, PartOptimum | Refusal]) -> list[Caveat]:
-    """One warning a code, with how many parts have it and the first of them in full."""
-    by_code: dict[str, list[tuple[str, str]]] = {}
-    for name, found in answers.items():
-        for caveat in [Caveat(UNANSWERED, f"{found}.")] if isinstance(found, Refusal) else found.warnings:
-            by_code.setdefault(caveat.code, []).append((name, caveat.message))
-    return [
-        Caveat(code, f"Applies to {len(parts)} of {len(answers)} parts. For {parts[0][0]}: {parts[0][1]}")
-        for code, parts in by_code.items()
-    ]
+def caveats_of(answer: PartOptimum | Refusal) -> tuple[Caveat, ...]:
+    """A part's warnings. A part that has no answer has one, which says why."""
+    return (Caveat("part_not_answered", f"{answer}."),) if isinstance(answer, Refusal) else answer.warnings

@@ -1,13 +1,14 @@
 """Everything that is said about a system: its probabilities, importance measures, mean life and cut sets."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from wearout.analysis.arrays import Floats, Ints
 from wearout.analysis.distributions import Competing, Distribution, Gamma, Normal
+from wearout.analysis.messages import listed
 from wearout.analysis.outcomes import Caveat, Refusal
 from wearout.analysis.system.cut_sets import MAX_LISTED_IDS, CutSets, minimal_families, smallest_cut_sets
 from wearout.analysis.system.diagram import MAX_DIAGRAM_STEPS, Diagram, Lives
@@ -74,7 +75,9 @@ class _Study:
         self.evaluation_work = len(diagram.forest.low) + 4 * len(lives) + sum(map(_life_work, self.distributions))
         self.warnings: list[Caveat] = []
         if unused := sorted(lives.keys() - set(diagram.components)):
-            self._warn("unused_components", f"The system does not mention {_some(unused)}. They are left out.")
+            self._warn(
+                "unused_components", f"The system does not mention {listed(map(repr, unused), 10)}. They are left out."
+            )
 
     def _warn(self, code: str, message: str) -> None:
         self.warnings.append(Caveat(code, message))
@@ -107,7 +110,8 @@ class _Study:
         if idle := self._diagram.irrelevant_components():
             self._warn(
                 "irrelevant_components",
-                f"The system works or fails regardless of {_some(idle)}. Check that it is drawn as intended.",
+                f"The system works or fails regardless of {listed(map(repr, idle), 10)}. "
+                "Check that it is drawn as intended.",
             )
         if families is None:
             return CutSets([], None)
@@ -179,8 +183,3 @@ def _life_work(life: Distribution) -> int:
     if isinstance(life, Competing):
         return sum(map(_life_work, life.of))
     return 150 if isinstance(life, Gamma | Normal) else 20
-
-
-def _some(names: Collection[str]) -> str:
-    shown = ", ".join(repr(name) for name in list(names)[:10])
-    return shown if len(names) <= 10 else f"{shown} and {len(names) - 10:,} more"
