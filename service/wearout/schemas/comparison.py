@@ -149,8 +149,8 @@ def _swept(base: PlantModel, sweep: ComparisonSweep) -> Iterator[tuple[str, str,
 
 def _variants(request: ComparisonRequest) -> list[Variant]:
     swept = list(_swept(request.base, request.sweep)) if request.sweep else []
-    wanted = [(v.name, f"variants.{i}.changes", None, v.changes) for i, v in enumerate(request.variants)]
-    wanted += swept
+    named = [(v.name, f"variants.{i}.changes", None, v.changes) for i, v in enumerate(request.variants)]
+    wanted = [*named, *swept]
     taken = {BASE, *(name for name, *_ in swept)}
     for i, variant in enumerate(request.variants):
         if variant.name in taken:

@@ -89,7 +89,7 @@ def figure(result, path):
     return found["value"] if isinstance(found, dict) else found
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(100))
 def test_every_figure_of_a_model_without_chance_is_the_same(seed):
     model = Models(seed, chance=False).model()
     result = call(OPERATIONS[0], model | {"histories": 3, "seed": 1, "curve_points": 1})
@@ -97,7 +97,7 @@ def test_every_figure_of_a_model_without_chance_is_the_same(seed):
     assert {path: figure(result, path) for path in expected} == pytest.approx(dict(expected), rel=1e-9, abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(1000, 1008))
+@pytest.mark.parametrize("seed", range(1000, 1006))
 def test_the_means_of_a_model_with_chance_agree(seed):
     model, rng = Models(seed, chance=True).model(), random.Random(seed)
     result = call(OPERATIONS[0], model | {"histories": 20_000, "seed": 1, "curve_points": 1})

@@ -15,8 +15,8 @@ from wearout.analysis.structure import Network, Standby, Structure, component_id
 
 MAX_HISTORY_SECONDS = 10.0  # A history cannot be interrupted.
 
-# Seconds on one core of 2024. Only their order of magnitude matters.
-_HISTORY, _RESET_UNIT, _EVENT, _DRAW, _STEP = 2e-7, 5e-8, 3e-8, 1.5e-8, 3e-9
+# Seconds on one core. Only their order of magnitude matters.
+_HISTORY, _RESET_UNIT, _EVENT, _DRAW, _STEP = 2e-7, 5e-8, 1e-8, 1e-8, 1.5e-9
 _GRID = np.append(0.0, 2.0 ** (np.arange(-100, 1) / 2))
 
 
@@ -37,7 +37,7 @@ def estimate_effort(model: Model) -> Effort:
     mentions = Counter(model.mentions)
     nodes = _count_steps(model, model.structure, 0, steps, mentions)
     # While the system is down each event visits the units that are down, and planned work stops many at once.
-    crowd = sum(load.down + len(model.components[name].planned) / 8 for name, load in loads.items())
+    crowd = sum(load.down + len(model.components[name].planned) / 16 for name, load in loads.items())
     shared = _EVENT + _STEP * (math.log2(len(loads)) + crowd)
     seconds = {name: load.events * (shared + _STEP * steps[name] + load.draw_seconds) for name, load in loads.items()}
     total = _HISTORY + _RESET_UNIT * (len(loads) + len(model.crews) + len(model.spares)) + 4 * _STEP * nodes
@@ -76,7 +76,7 @@ def _load(component: Component, horizon: float) -> _Load:
     # A hidden failure waits for an inspection, so there is at most one in each interval.
     failures = min(_failures(component, horizon), horizon / repair + 1)
     if component.inspection:
-        failures = min(failures, horizon / component.inspection.interval + 1)
+        failures = min(failures, horizon / np.float64(component.inspection.interval) + 1)
     planned = sum(horizon / plan.interval for plan in component.planned)
     times = [component.life, component.repair, *(plan.duration for plan in component.planned)]
     each = 2 + bool(component.crew) + bool(component.spare)
@@ -88,9 +88,9 @@ def _load(component: Component, horizon: float) -> _Load:
 def _failures(component: Component, horizon: float) -> np.float64:
     """Failures if repairs took no time, to within a factor of about 2."""
     life, plan, kept = component.life, component.preventive, 1 - component.restoration
-    span = (
-        min(horizon, plan.interval) if plan and not (plan.run_while_waiting or plan.offset > plan.interval) else horizon
-    )
+    span = horizon
+    if plan and plan.offset <= plan.interval and not (plan.run_while_waiting and (component.crew or component.spare)):
+        span = min(horizon, plan.interval)
     as_new = horizon / _mean_within(life, span) * life.cdf(span) + 1
     if kept == 0:
         return np.float64(as_new)
@@ -98,12 +98,15 @@ def _failures(component: Component, horizon: float) -> np.float64:
     start = component.initial_age if not plan or plan.policy == "block" or component.initial_age < span else 0.0
     end = span if plan and plan.policy == "age" and span < horizon else start + span
     first, last, fresh = life.cumulative_hazard([start, end, span])
-    as_old = (last - first if last < math.inf else math.inf) + (horizon / span - 1) * (fresh if span < horizon else 0)
+    grown = life.hazard(start) * span if 1e12 < first < math.inf else last - first  # The difference may cancel.
+    as_old = (grown if last < math.inf else math.inf) + (horizon / span - 1) * (fresh if span < horizon else 0)
     # Partial repair settles at the age of failure a for which H(a) - H(kept * a) is about 1.
     ages = end * _GRID[1:]
     before, after = life.cumulative_hazard([kept * ages, ages])
     settled = ages[~(after - before < 1)]
-    partial = horizon / (component.restoration * settled[0]) if settled.size else math.inf
+    partial = math.inf
+    if settled.size:  # A unit that starts older than that first fails its way down to it.
+        partial = (horizon / settled[0] + np.log(max(start / settled[0], 1))) / component.restoration
     return np.float64(max(as_new, min(as_old, partial)))
 
 

@@ -13,8 +13,9 @@ _ROUNDING = 1e-12
 
 @inlined
 def enter(plant: Plant, unit: Unit, condition: int) -> None:
-    """Book the time spent in the old condition and begin the new one."""
-    unit.tally[unit.condition] += plant.now - unit.since
+    """Book any downtime in the old condition and begin the new one."""
+    if unit.condition != UP:
+        unit.tally[unit.condition] += plant.now - unit.since
     unit.condition, unit.since = condition, plant.now
 
 
@@ -28,9 +29,9 @@ def renew(plant: Plant, unit: Unit, age: float) -> None:
 @inlined
 def resume(plant: Plant, unit: Unit) -> None:
     """Put the unit in service. One with a hidden failure is believed to run, and is still replaced by age."""
+    plan_wear(plant, unit)
     enter(plant, unit, UNDETECTED if unit.failed else UP)
     unit.ageing = True
-    plan_wear(plant, unit)
 
 
 @inlined

@@ -1,7 +1,5 @@
 """The block diagram, updated from a changed unit upwards for only as far as anything changes."""
 
-import numpy as np
-
 from wearout.analysis.availability.kernel.capacity import carry_flow
 from wearout.analysis.availability.kernel.network import solve_network, update_network
 from wearout.analysis.availability.kernel.standby import set_role, update_standby, vacancies
@@ -30,7 +28,7 @@ def update_structure(plant: Plant, unit: Unit, up: bool) -> None:
 @called
 def finish_switch(plant: Plant, member: Node) -> None:
     block = plant.nodes[member.parent]
-    set_role(plant, member, np.int64(RUNNING))
+    set_role(plant, member, RUNNING)
     if vacancies(block) == 0:
         _carry(plant, block, block.running > 0)
 
@@ -55,13 +53,14 @@ def _works(plant: Plant, block: Node, member: Node, up: bool) -> bool:
         return update_network(plant, block, member)
     if up:
         block.down -= 1
-        last = plant.down_members[block.first + block.down]
-        plant.down_members[member.down_place] = last
-        plant.nodes[last].down_place = member.down_place
+        if block.down > 0:
+            last = plant.down_members[block.first + block.down]
+            plant.down_members[member.down_place] = last
+            plant.nodes[last].down_place = member.down_place
     else:
-        member.down_place = block.first + block.down
-        plant.down_members[member.down_place] = member.number
+        place = member.down_place = block.first + block.down
         block.down += 1
+        plant.down_members[place] = member.number
     if block.kind == STANDBY:
         return update_standby(plant, block, member)
     return bool(block.down <= block.tolerated)

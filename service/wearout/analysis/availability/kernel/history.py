@@ -24,6 +24,7 @@ from wearout.analysis.availability.kernel.events import (
     next_event,
 )
 from wearout.analysis.availability.kernel.maintenance import (
+    draw_duration,
     fail,
     finish_work,
     plan_next,
@@ -37,6 +38,7 @@ from wearout.analysis.availability.kernel.outages import begin_outage, end_outag
 from wearout.analysis.availability.kernel.resources import hand_over
 from wearout.analysis.availability.kernel.standby import pace_of
 from wearout.analysis.availability.kernel.state import (
+    CORRECTIVE,
     INSPECTION,
     NO_JOB,
     NONE,
@@ -92,7 +94,9 @@ def _reset_unit(plant: Plant, unit: Unit) -> None:
     unit.pace = pace_of(plant, unit)
     renew(plant, unit, unit.initial_age)
     resume(plant, unit)
-    for job in range(PREVENTIVE, INSPECTION + 1):
+    for job in range(INSPECTION + 1):
+        if job == CORRECTIVE or unit.intervals[job] < math.inf or (job == PREVENTIVE and unit.age_limit < math.inf):
+            draw_duration(plant, unit, job)
         if unit.intervals[job] < math.inf:
             unit.rounds[job] = 0
             plan_next(plant, unit, job)
@@ -131,7 +135,9 @@ def _pass_time(plant: Plant, time: float) -> None:
 
 @inlined
 def _follow_ageing_clock(plant: Plant, reading: float) -> None:
-    if not plant.paused:
+    if not plant.pauses:
+        _follow_calendar(plant, reading)
+    elif not plant.paused:
         _pass_time(plant, reading + plant.lag)
         plant.clock = max(plant.clock, reading)
 
@@ -139,7 +145,9 @@ def _follow_ageing_clock(plant: Plant, reading: float) -> None:
 @inlined
 def _follow_calendar(plant: Plant, time: float) -> None:
     _pass_time(plant, time)
-    if not plant.paused:
+    if not plant.pauses:
+        plant.clock = plant.now
+    elif not plant.paused:
         plant.clock = max(plant.clock, plant.now - plant.lag)
 
 
@@ -164,7 +172,7 @@ def _play_end_of_work(plant: Plant, unit: Unit) -> None:
             end_outage(plant)
 
 
-@called
+@inlined
 def _play_age_limit(plant: Plant, unit: Unit) -> None:
     _follow_ageing_clock(plant, unit.due)
     reach_age_limit(plant, unit)
@@ -199,11 +207,6 @@ def _play_agenda(plant: Plant, kind: int, subject: int) -> None:
 def _settle_planned(plant: Plant, unit: Unit) -> None:
     """Tell the structure if planned work has taken the unit down."""
     if unit.up and unit.condition != UP:
-        _take_down(plant, unit)
-
-
-@called
-def _take_down(plant: Plant, unit: Unit) -> None:
-    update_structure(plant, unit, False)
-    if plant.up and not plant.nodes[0].up:
-        begin_outage(plant, unit, False)
+        update_structure(plant, unit, False)
+        if plant.up and not plant.nodes[0].up:
+            begin_outage(plant, unit, False)

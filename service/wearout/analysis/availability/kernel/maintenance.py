@@ -123,7 +123,7 @@ def seek_part(plant: Plant, unit: Unit) -> None:
 @inlined
 def seek_crew(plant: Plant, unit: Unit) -> None:
     if unit.crew == NONE or acquire(plant, plant.resources[unit.crew], unit):
-        start_work(plant, unit)
+        _start_work(plant, unit)
     else:
         unit.waiting_for = WAITING_FOR_CREW
         _wait(plant, unit)
@@ -144,15 +144,22 @@ def start_work(plant: Plant, unit: Unit) -> None:
 def _start_work(plant: Plant, unit: Unit) -> None:
     """Planned work that takes no time does not take the unit down. A failure always does."""
     job = unit.job
-    duration = draw(plant.table, unit.durations[job], plant.streams, unit.first_stream + job)
+    duration = unit.next_durations[job]
     if plant.pauses and unit.ageing:  # Otherwise the end of the work takes the place of its wear.
         set_wear(plant, unit, NEVER)
     unit.ageing, unit.work_ends = False, plant.now + duration
     set_work(plant, unit, event_key(unit.work_ends, WORK_DONE + unit.number))
     unit.tally[REPAIRS + job] += 1
-    if job != INSPECTION:  # Drawn now, the next life is ready by the time that the event tree needs it.
+    # Times are drawn an event before they are needed, so that finding the next event never waits for a draw.
+    draw_duration(plant, unit, job)
+    if job != INSPECTION:
         renew(plant, unit, unit.failed_age * unit.age_kept if job == CORRECTIVE and unit.age_kept > 0 else 0.0)
     enter(plant, unit, IN_REPAIR if job == CORRECTIVE else IN_PLANNED_WORK if duration > 0 else unit.condition)
+
+
+@inlined
+def draw_duration(plant: Plant, unit: Unit, job: int) -> None:
+    unit.next_durations[job] = draw(plant.table, unit.durations[job], plant.streams, unit.first_stream + job)
 
 
 @inlined

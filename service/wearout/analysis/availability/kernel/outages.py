@@ -43,7 +43,7 @@ def end_outage(plant: Plant) -> None:
 
 @inlined
 def _enter_in_curve(plant: Plant, change: float) -> int:
-    point = math.ceil(plant.now * plant.points_per_time * _ON_THE_POINT)
+    point: int = math.ceil(plant.now * (plant.points_per_time * _ON_THE_POINT))
     plant.curve[DOWN_CHANGE, point] += change
     plant.curve[HEAD_START, point] += change * (point * plant.time_per_point - plant.now)
     return point

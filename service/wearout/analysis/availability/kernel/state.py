@@ -48,6 +48,7 @@ UNIT = _record(
     pace=float,  # Clock time per unit of age: 1 running, more in warm standby, infinite in cold.
     due=float,  # The ageing clock's reading at its next failure or age replacement.
     work_ends=float,
+    next_durations=(float, 3),  # By kind of job.
     since=float,  # When it entered its condition.
     queued_at=float,
     behind=_INDEX,  # The next unit in its queue.
