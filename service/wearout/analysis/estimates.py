@@ -59,9 +59,14 @@ class Moments:
         return Estimate(value, std_error, max(value - margin, least), min(value + margin, most))
 
 
+def two_sided_z(confidence: float) -> float:
+    """The z for which a standard normal lies within -z and z with this probability."""
+    return float(special.ndtri((1 + confidence) / 2))
+
+
 def proportion(hits: int, count: int, confidence: float) -> Estimate:
     """A share of histories with Wilson's interval, which does not shrink to a point when none or all are hits."""
-    z, share = float(special.ndtri((1 + confidence) / 2)), hits / count
+    z, share = two_sided_z(confidence), hits / count
     variance = share * (1 - share) / count
     centre, margin = share + z * z / (2 * count), z * math.sqrt(variance + (z / (2 * count)) ** 2)
     lower, upper = ((centre + side * margin) / (1 + z * z / count) for side in (-1, 1))

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from wearout.analysis.arrays import Floats
+from wearout.analysis.estimates import two_sided_z
 from wearout.analysis.life.families import WeibullFamily
 from wearout.analysis.life.region import Bounded, bounded, extremes
 from wearout.analysis.life.surface import WeibullSurface
@@ -97,7 +97,7 @@ def mean_cumulative(histories: Histories, confidence: float) -> MeanCumulative:
         variances[point] = np.square(own - np.clip(expected[kept[point] + 1], on_entry, on_exit)).sum()
     values = np.cumsum(failures / at_risk)[kept]
     errors = np.where(variances > (1e-9 * values) ** 2, np.sqrt(variances), np.nan)
-    factor = np.exp(float(special.ndtri((1 + confidence) / 2)) * errors / values)
+    factor = np.exp(two_sided_z(confidence) * errors / values)
     return MeanCumulative(times[kept], values, errors, values / factor, values * factor, at_risk[kept])
 
 

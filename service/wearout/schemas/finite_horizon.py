@@ -6,7 +6,7 @@ from pydantic import Field
 
 from wearout.analysis.finite_horizon import MAX_PERIODS, HorizonModel, plan_horizons
 from wearout.schemas.base import WHOLE, Output, Positive, Request, Result
-from wearout.schemas.maintained_parts import CostedLife
+from wearout.schemas.costed_life import CostedLife
 from wearout.schemas.operations import AnyOperation, Direct
 
 MAX_PERIODS_IN_SERVICE = 1_000_000

@@ -12,7 +12,7 @@ from wearout.analysis.replacement.interval import Outcome, Reason, plan_interval
 from wearout.analysis.replacement.minimal_repair import MinimalRepairPolicy
 from wearout.analysis.replacement.policy import Policy
 from wearout.schemas.base import SMALLEST, NumberOrNull, Output, Positive, Request, Result, ZeroOrPositive
-from wearout.schemas.maintained_parts import CostedLife
+from wearout.schemas.costed_life import CostedLife
 
 Recommendation: TypeAlias = Literal["replace", "run_to_failure"]
 PolicyField = Annotated[

@@ -8,7 +8,7 @@ from wearout.analysis.replacement.batch import PartOptimum, caveats_of, optimise
 from wearout.analysis.replacement.common import Share, plan_common_interval
 from wearout.analysis.replacement.parts import Part
 from wearout.schemas.base import Id, NumberOrNull, Output, Positive, Request, Result, ZeroOrPositive, require_distinct
-from wearout.schemas.maintained_parts import CostedLife
+from wearout.schemas.costed_life import CostedLife
 from wearout.schemas.replacement_interval import (
     METHODS,
     PolicyField,

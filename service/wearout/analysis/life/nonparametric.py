@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from wearout.analysis.arrays import Floats
+from wearout.analysis.estimates import two_sided_z
 from wearout.analysis.life.data import LifeData
 
 _TURNBULL_ROUNDS = 10_000
@@ -40,7 +40,7 @@ def kaplan_meier(data: LifeData, confidence: float) -> Steps:
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         hazard = -np.cumsum(np.log1p(-failures / at_risk))
         error = np.sqrt(np.cumsum(failures / (at_risk * (at_risk - failures)))) / hazard
-        factor = np.exp(float(special.ndtri((1 + confidence) / 2)) * error)
+        factor = np.exp(two_sided_z(confidence) * error)
         reliability, lower, upper = np.exp(-hazard), np.exp(-hazard * factor), np.exp(-hazard / factor)
     plotted = (np.append(1.0, reliability[:-1]) + reliability) / 2
     return Steps(times, reliability, lower, upper, at_risk, failures, plotted)

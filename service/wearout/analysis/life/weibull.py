@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import special
 
 from wearout.analysis.arrays import Floats
 from wearout.analysis.compiler import compiled
+from wearout.analysis.estimates import two_sided_z
 from wearout.analysis.life.data import LifeData
 from wearout.analysis.life.power_hazard import best_shape, shape_bound, tilted_exposure
 from wearout.analysis.outcomes import Refusal
@@ -26,7 +26,7 @@ NO_AGEING = (
 
 def likelihood_drop(confidence: float) -> float:
     """How far the log-likelihood falls at two-sided bounds: half the chi-square quantile with 1 degree of freedom."""
-    return float(special.ndtri((1 + confidence) / 2)) ** 2 / 2
+    return two_sided_z(confidence) ** 2 / 2
 
 
 @compiled()

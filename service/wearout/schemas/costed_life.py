@@ -1,4 +1,4 @@
-"""Fields shared by the requests that describe parts and what it costs to keep them going."""
+"""The fields that every request about replacing a part has."""
 
 from pydantic import Field
 
