@@ -29,6 +29,12 @@ def test_the_values_tell_the_date_from_its_time():
     assert result["detected"]["columns"]["end_time"] == "Malfunction end"
 
 
+@pytest.mark.parametrize(("created", "start"), [("1/20/2024", "2024-02-03"), ("20/1/2024", "2024-03-02")])
+def test_an_unused_column_of_dates_tells_whether_the_day_comes_first(created, start):
+    result = read(f"Equipment,Order Type,Actual start,Created On\nA,CM,2/3/2024,{created}")
+    assert values(result, "start") == [f"{start}T00:00:00"]
+
+
 def test_orders_without_a_failure_date_take_the_next_best():
     text = "ASSETNUM,WORKTYPE,FAILDATE,ACTSTART\nA,CM,2024-01-01,2024-01-02\nA,PM,,2024-02-02"
     assert values(read(text), "start") == ["2024-01-01T00:00:00", "2024-02-02T00:00:00"]

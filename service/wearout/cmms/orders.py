@@ -8,7 +8,7 @@ from itertools import chain, compress, count
 from typing import TypeVar
 
 from wearout.analysis.messages import listed
-from wearout.analysis.outcomes import Caveat
+from wearout.analysis.outcomes import Caveat, Refusal
 from wearout.cmms.amounts import read_amount, settle_decimal_mark
 from wearout.cmms.cells import Cell, each_once, key_of, quoted, text_of, value_of
 from wearout.cmms.columns import Choice, Column
@@ -94,8 +94,7 @@ class OrderBuilder:
             *(choice.columns[role] for role in ("start", "end") if role in choice.columns),
             *choice.fallbacks.values(),
         ]
-        cells = chain.from_iterable(self._table.columns[column.index] for column in used)
-        detected.day_first = self._noted(settle_day_first(cells, self._options.day_first))
+        detected.day_first = self._day_first([self._table.columns[column.index] for column in used])
         reader = DateReader(detected.day_first)
         starts, ends = self._moments("start", reader), self._moments("end", reader)
         self._doubts["unreadable_end"] = self._unreadable("end", ends, date_text)
@@ -106,6 +105,16 @@ class OrderBuilder:
             )
             self._caveats.append(Caveat("mixed_offsets", message))
         return starts, ends
+
+    def _day_first(self, used: list[list[Cell]]) -> bool | None:
+        """If the dates that are read cannot tell, those in the file's other columns of dates may."""
+        try:
+            return self._noted(settle_day_first(chain(*used), self._options.day_first))
+        except Refusal:
+            others = [
+                self._table.columns[i] for role in ("start", "end") for i in self._choice.alternatives.get(role, [])
+            ]
+            return self._noted(settle_day_first(chain(*used, *others), None))
 
     def _moments(self, role: str, reader: DateReader) -> list[datetime | None]:
         if role not in self._choice.columns:
