@@ -35,6 +35,20 @@ def test_an_unused_column_of_dates_tells_whether_the_day_comes_first(created, st
     assert values(result, "start") == [f"{start}T00:00:00"]
 
 
+def test_finished_work_without_a_start_is_kept_and_unfinished_work_is_not():
+    text = (
+        "Equipment,Order Type,System status,Actual start,Actual Finish,Basic start date\n"
+        "A,CM,TECO,2024-01-02,2024-01-03,2024-01-01\nA,CM,TECO,,2024-02-03,2024-02-01\n"
+        "A,PM,TECO,,,2024-03-01\nA,PM,REL,,,2024-04-01"
+    )
+    result = read(text)
+    assert [start[:10] for start in values(result, "start")] == ["2024-01-02", "2024-02-03", "2024-03-01"]
+    assert values(result, "end") == ["2024-01-03T00:00:00", None, None]
+    assert skips(result) == [(5, "no_start")]
+    assert "finished_without_start" in warnings(result)
+    assert len(skips(read(text, columns={"start": "Actual start"}))) == 3
+
+
 def test_orders_without_a_failure_date_take_the_next_best():
     text = "ASSETNUM,WORKTYPE,FAILDATE,ACTSTART\nA,CM,2024-01-01,2024-01-02\nA,PM,,2024-02-02"
     assert values(read(text), "start") == ["2024-01-01T00:00:00", "2024-02-02T00:00:00"]

@@ -106,6 +106,10 @@ def _status_fault(cell: Cell, skipped: list[set[str]] | None) -> Fault | None:
     return None
 
 
+def is_finished(cell: Cell) -> bool:
+    return bool(_tokens(cell) & FINISHED)
+
+
 def is_unfinished(cell: Cell) -> bool:
     tokens = _tokens(cell)
     return bool(tokens & (UNFINISHED | NOT_STARTED)) and not tokens & FINISHED

@@ -13,7 +13,7 @@ from wearout.cmms.amounts import read_amount, settle_decimal_mark
 from wearout.cmms.cells import Cell, each_once, key_of, quoted, text_of, value_of
 from wearout.cmms.columns import Choice, Column
 from wearout.cmms.dates import DateReader, date_text, read_time, settle_day_first
-from wearout.cmms.kinds import Kinds, code_key, is_unfinished, status_rule
+from wearout.cmms.kinds import Kinds, code_key, is_finished, is_unfinished, status_rule
 from wearout.cmms.limits import MAX_NAME_CHARACTERS, MAX_TYPE_CODES
 from wearout.cmms.names import is_sound, read_id, unified_names, with_sites
 from wearout.cmms.records import Detected, Kind, Options, Order, Reading, Skipped
@@ -29,6 +29,7 @@ _DOUBTS = {
     "unreadable_time": "The time of day could not be read, so the date alone was used",
     "impossible_end": "The end is before the start or after the export, and was left out",
     "start_from_other_column": "There is no failure date, so the start is from the next best column of dates",
+    "finished_without_start": "The work was done but has no start, so its finish or else its next best date is used",
     "open_orders": "The status says that the work is not finished, so dates and costs may yet change",
     "repeated_ids": "The order's number occurs earlier with other values, and both rows were kept",
     "identical_rows": "An earlier row has the same values, but with no order number to prove it a copy, both were kept",
@@ -94,10 +95,13 @@ class OrderBuilder:
             *(choice.columns[role] for role in ("start", "end") if role in choice.columns),
             *choice.fallbacks.values(),
         ]
-        detected.day_first = self._day_first([self._table.columns[column.index] for column in used])
+        spare = self._spare_starts()
+        dates = [self._table.columns[column.index] for column in used]
+        detected.day_first = self._day_first([*dates, list(spare.values())])
         reader = DateReader(detected.day_first)
         starts, ends = self._moments("start", reader), self._moments("end", reader)
         self._doubts["unreadable_end"] = self._unreadable("end", ends, date_text)
+        self._date_finished_work(starts, ends, {place: reader.read(cell) for place, cell in spare.items()})
         detected.date_formats = sorted(reader.formats)
         if reader.with_offset and reader.without_offset:
             message = (
@@ -105,6 +109,34 @@ class OrderBuilder:
             )
             self._caveats.append(Caveat("mixed_offsets", message))
         return starts, ends
+
+    def _spare_starts(self) -> dict[int, Cell]:
+        """The next best date of each finished order that has no start."""
+        others = [self._table.columns[index] for index in self._choice.alternatives.get("start", [])]
+        cells = self._cells("start")
+        finished = compress(count(), each_once(is_finished, self._cells("status"))) if others else ()
+        return {
+            place: next((column[place] for column in others if date_text(column[place])), "")
+            for place in finished
+            if not date_text(cells[place])
+        }
+
+    def _date_finished_work(
+        self, starts: list[datetime | None], ends: list[datetime | None], spare: dict[int, datetime | None]
+    ) -> None:
+        """Skipping work that was done would join two lives into one. A column that the caller named is used alone."""
+        if self._options.columns.get("start") is not None:
+            return
+        columns = (self._choice.columns.get("end"), self._choice.fallbacks.get("end"))
+        is_actual = all(column.sense != "planned" for column in columns if column)
+        for place, cell in enumerate(self._cells("start")):
+            if starts[place] or date_text(cell):
+                continue
+            if is_actual and ends[place]:
+                starts[place], ends[place] = ends[place], None
+            else:
+                starts[place] = spare.get(place)
+            self._doubts["finished_without_start"].append(place)
 
     def _day_first(self, used: list[list[Cell]]) -> bool | None:
         """If the dates that are read cannot tell, those in the file's other columns of dates may."""
