@@ -82,6 +82,13 @@ def test_orders_of_one_event_are_merged(orders, options, failures, preventive):
     assert (counts["failures"], counts["preventive"], counts["total"]) == (failures, preventive, len(orders))
 
 
+def test_merging_that_may_hide_frequent_failures_is_reported():
+    frequent = series([life / 100 for life in LIVES])
+    assert "failures_near_merge_window" in codes(plan(frequent))
+    assert "failures_near_merge_window" not in codes(plan(frequent, merge_window=1))
+    assert "failures_near_merge_window" not in codes(plan([*series(), order(0.1)]))
+
+
 def test_doubtful_ends_are_reported():
     assert "end_not_used" in codes(plan([order(5, end=2), order(20)]))
     assert "long_overlaps" in codes(plan([order(0, end=60), order(20)]))

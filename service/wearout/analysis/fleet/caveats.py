@@ -10,7 +10,7 @@ from wearout.analysis.fleet.evidence import misfit_p_value
 from wearout.analysis.fleet.fit import LifeFit
 from wearout.analysis.fleet.lives import Lives
 from wearout.analysis.fleet.renewal import GroupTrend
-from wearout.analysis.fleet.verdict import MARKED_WEAR, Verdict, hours
+from wearout.analysis.fleet.verdict import LEAST_FAILURES, MARKED_WEAR, Verdict, hours
 from wearout.analysis.outcomes import Caveat
 
 _POSSIBLE_TREND = 0.05
@@ -20,6 +20,7 @@ _FEW_SURVIVORS = 3
 _UNSEEN_SHARE = 0.5
 _CLOCKWORK_SHAPE = 12.0
 _MISFIT_LEVEL, _MISFIT_GAP = 0.01, 0.03
+_CROWDED_SHARE = 0.25
 
 
 def history_caveats(events: Events, trend: GroupTrend | None) -> list[Caveat]:
@@ -37,6 +38,18 @@ def history_caveats(events: Events, trend: GroupTrend | None) -> list[Caveat]:
         message = f"The trend may be {trend.leaning} (p = {trend.p_value:.2f}). The plan assumes that there is none."
         caveats.append(Caveat("trend_possible", message))
     return caveats
+
+
+def merging_caveats(events: Events, lives: Lives) -> list[Caveat]:
+    """Where many lives barely outlast the merge window, shorter ones were probably merged away."""
+    crowded = int((lives.failed & (lives.length < 2 * lives.blind)).sum())
+    if not events.merged or lives.failures < LEAST_FAILURES or crowded <= _CROWDED_SHARE * lives.failures:
+        return []
+    message = (
+        f"{crowded:,} of {lives.failures:,} failures came soon after the last, and {events.merged:,} orders were "
+        "merged into earlier ones. If those were failures of their own, the lives are too long: lower merge_window."
+    )
+    return [Caveat("failures_near_merge_window", message)]
 
 
 def fit_caveats(lives: Lives, fit: LifeFit, verdict: Verdict, interval: float) -> list[Caveat]:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from wearout.analysis.arrays import Bools, Floats
-from wearout.analysis.fleet.caveats import booked_cost_caveats, fit_caveats, history_caveats
+from wearout.analysis.fleet.caveats import booked_cost_caveats, fit_caveats, history_caveats, merging_caveats
 from wearout.analysis.fleet.costs import Cost, cost_caveats, cost_from_orders
 from wearout.analysis.fleet.curves import Charts, cost_curve, failure_history, probability_plot
 from wearout.analysis.fleet.economics import Economics, current_interval, paying_interval, price, with_bounds
@@ -99,7 +99,7 @@ def plan_group(orders: Orders, settings: Settings) -> GroupPlan:
         interval = paying_interval(fit.life, costs[0], costs[1])
     verdict = blocked or decide(lives, fit, costs, interval)
     outlook = _outlook(positions, lives, fit, interval, settings.until)
-    warnings = history_caveats(events, trend if settings.like_parts else None)
+    warnings = history_caveats(events, trend if settings.like_parts else None) + merging_caveats(events, lives)
     economics, charts = Economics(), Charts()
     if fit:
         warnings += fit_caveats(lives, fit, verdict, interval) + _likeness_caveats(outlook)
