@@ -49,6 +49,13 @@ def test_finished_work_without_a_start_is_kept_and_unfinished_work_is_not():
     assert len(skips(read(text, columns={"start": "Actual start"}))) == 3
 
 
+@pytest.mark.parametrize(("cells", "codes"), [(("FALSE", "TRUE"), (False, True)), (("010", "20"), (10, 20))])
+def test_type_codes_may_be_given_as_numbers_or_flags(cells, codes):
+    text = f"Asset,Type,Start\nA,{cells[0]},{DAY}\nB,{cells[1]},{DAY}"
+    result = read(text, kinds={"corrective": [codes[0]], "preventive": [codes[1]]})
+    assert values(result, "kind") == ["corrective", "preventive"]
+
+
 def test_orders_without_a_failure_date_take_the_next_best():
     text = "ASSETNUM,WORKTYPE,FAILDATE,ACTSTART\nA,CM,2024-01-01,2024-01-02\nA,PM,,2024-02-02"
     assert values(read(text), "start") == ["2024-01-01T00:00:00", "2024-02-02T00:00:00"]

@@ -32,7 +32,13 @@ Moment = Annotated[datetime, BeforeValidator(_moment), WithJsonSchema({"type": "
 _Position = Annotated[int, Field(ge=1, le=MAX_COLUMNS), WHOLE]
 _Column = Id | _Position | None
 _OptionalColumn = Id | _Position | Literal[False] | None
-_Codes = Annotated[list[Annotated[str, Field(max_length=200)]], Field(max_length=MAX_TYPE_CODES)]
+_Code = Annotated[
+    str,
+    Field(max_length=200),
+    BeforeValidator(lambda code: str(code) if isinstance(code, int) else code),  # A column of numbers, or TRUE/FALSE.
+    WithJsonSchema({"type": ["string", "integer", "boolean"], "maxLength": 200}),
+]
+_Codes = Annotated[list[_Code], Field(max_length=MAX_TYPE_CODES)]
 
 
 class WorkOrder(Input):
