@@ -21,6 +21,11 @@ def test_examples_run(name):
     assert result["probability_plot"]
 
 
+def test_a_null_entry_is_a_unit_watched_from_new():
+    result = call(FIT, {"times": [4, 6, 10], "entries": [None, 1, 3], "distributions": ["exponential"]})
+    assert result["best"]["distribution"]["rate"] == pytest.approx(3 / (4 + 5 + 7))  # Failures over exposure.
+
+
 def test_a_pasted_fit_is_the_distribution_that_was_fitted():
     request = naive.generated(1, shape=1.5, late=True)
     result, data = call(FIT, request), naive.sample(1, shape=1.5, late=True)

@@ -60,8 +60,10 @@ class LifeFitRequest(Request):
     counts: list[Count] | None = Field(
         None, max_length=MAX_ROWS, description="How many units each row stands for. Default: 1."
     )
-    entries: list[NonNegative] | None = Field(
-        None, max_length=MAX_ROWS, description="The age when observation began. Default: 0, watched from new."
+    entries: list[NonNegative | None] | None = Field(
+        None,
+        max_length=MAX_ROWS,
+        description="The age when observation began. 0 or null, the default: watched from new.",
     )
     upper_times: list[Positive | None] | None = Field(
         None, max_length=MAX_ROWS, description="The unit failed in (time, upper time]. Null where not an interval."
@@ -191,7 +193,8 @@ def _form(life: maths.Distribution) -> Fitted:
 
 def _data(request: LifeFitRequest) -> LifeData:
     uppers = None if request.upper_times is None else [upper or math.nan for upper in request.upper_times]
-    data = LifeData.of(request.times, request.events, request.counts, request.entries, uppers)
+    entries = None if request.entries is None else [entry or 0.0 for entry in request.entries]
+    data = LifeData.of(request.times, request.events, request.counts, entries, uppers)
     for field, ages in ("entries", data.entries), ("times", data.times):
         if (tiny := (ages > 0) & (ages < SMALLEST)).any():
             raise Refusal(f"{field}.{tiny.argmax()}", f"An age other than 0 must be at least {SMALLEST:g}")
