@@ -218,6 +218,17 @@ def test_warnings(code):
     assert codes(call(AVAILABILITY, WARNINGS[code])) == {code}
 
 
+def test_a_shared_supply_that_can_carry_both_trains_is_accepted():
+    """By hand: 10 + 20 until the first train stops at 50, 20 until the supply stops at 75, and then nothing."""
+    lives_and_sizes = {"a": (50, 10), "b": (500, 20), "supply": (75, 30)}
+    components = {
+        name: {"life": fixed(life), "repair": fixed(100), "capacity": size}
+        for name, (life, size) in lives_and_sizes.items()
+    }
+    trains = block("parallel", block("series", "supply", "a"), block("series", "supply", "b"))
+    assert simulate(components, trains, horizon=100, histories=2)["throughput"]["value"] == pytest.approx(20)
+
+
 SIZED = dict.fromkeys("abc", MARKOV | {"capacity": 1})
 REFUSALS = [
     (request({"a": MARKOV}, "b"), "structure"),

@@ -28,13 +28,7 @@ def check_model(model: Model) -> None:
         if component.initial_age > 0 and math.isinf(component.life.cumulative_hazard(component.initial_age)):
             raise Refusal(f"components.{name}.initial_age", "Nothing with this life survives to that age. Lower it.")
     if model.has_capacities:
-        _check_shared_capacities(model, model.structure, "structure")
-        if _is_unlimited(model, model.structure):
-            raise Refusal(
-                "components",
-                "A path through the structure has no component with a capacity, so throughput would be unlimited. "
-                "Give a capacity to a component on every path, or to none at all.",
-            )
+        _check_capacities(model)
 
 
 def _check_size(model: Model) -> None:
@@ -51,13 +45,27 @@ def _check_size(model: Model) -> None:
             raise Refusal(field, f"The limit is {limit:,} {what}, and this model has {size:,}. Make it smaller.")
 
 
-def _check_shared_capacities(model: Model, structure: Structure, field: str) -> set[str]:
-    """The components in `structure` that have a capacity. None may be in two members whose flows are added."""
+def _check_capacities(model: Model) -> None:
+    capacities = {name: component.capacity for name, component in model.components.items() if component.capacity}
+    # A shared component that can carry all that the others let through limits nothing, however often it is counted.
+    mentions = Counter(model.mentions)
+    most = _most_flow(model.structure, {name: size for name, size in capacities.items() if mentions[name] == 1})
+    _check_shared_capacities({name for name, size in capacities.items() if size < most}, model.structure, "structure")
+    if math.isinf(_most_flow(model.structure, capacities)):
+        raise Refusal(
+            "components",
+            "A path through the structure has no component with a capacity, so throughput would be unlimited. "
+            "Give a capacity to a component on every path, or to none at all.",
+        )
+
+
+def _check_shared_capacities(limiting: set[str], structure: Structure, field: str) -> set[str]:
+    """The `limiting` components in `structure`. None may be in two members whose flows are added."""
     if isinstance(structure, str | Network):
-        return {name for name in component_ids(structure) if model.components[name].capacity}
+        return limiting.intersection(component_ids(structure))
     found: Counter[str] = Counter()
     for i, member in enumerate(structure.of):
-        found.update(_check_shared_capacities(model, member, f"{field}.of.{i}"))
+        found.update(_check_shared_capacities(limiting, member, f"{field}.of.{i}"))
     shared = sorted(name for name, count in found.items() if count > 1)
     if shared and not isinstance(structure, Series):
         raise Refusal(
@@ -68,11 +76,14 @@ def _check_shared_capacities(model: Model, structure: Structure, field: str) -> 
     return set(found)
 
 
-def _is_unlimited(model: Model, structure: Structure) -> bool:
+def _most_flow(structure: Structure, capacities: dict[str, float]) -> float:
+    """A bound on the flow, which is infinite only if a path has none of these `capacities` on it."""
     if isinstance(structure, str):
-        return not model.components[structure].capacity
+        return capacities.get(structure, math.inf)
     if isinstance(structure, Network):
-        open_edges = [edge for edge in structure.edges if edge[1] == SINK or _is_unlimited(model, edge[1])]
-        return SINK in reachable(open_edges, SOURCE)
-    members = (_is_unlimited(model, member) for member in structure.of)
-    return all(members) if isinstance(structure, Series) else any(members)
+        open_edges = [edge for edge in structure.edges if edge[1] == SINK or edge[1] not in capacities]
+        if SINK in reachable(open_edges, SOURCE):
+            return math.inf
+        return sum(capacities.get(name, 0.0) for name in component_ids(structure))
+    flows = (_most_flow(member, capacities) for member in structure.of)
+    return min(flows) if isinstance(structure, Series) else sum(flows)
