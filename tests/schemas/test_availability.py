@@ -229,6 +229,20 @@ def test_a_shared_supply_that_can_carry_both_trains_is_accepted():
     assert simulate(components, trains, horizon=100, histories=2)["throughput"]["value"] == pytest.approx(20)
 
 
+def test_a_number_is_a_fixed_time():
+    def plant(time):
+        plans = {
+            "preventive": {"interval": 50, "duration": time(2)},
+            "inspection": {"interval": 9, "duration": time(0)},
+        }
+        pump = {"life": exponential(100), "repair": time(10), "spare": "seal"} | plans
+        spares = {"seal": {"stock": 1, "lead_time": time(20.5)}}
+        pair = block("standby", "a", "b", active=1, switch_time=time(1))
+        return parsed(request({"a": pump, "b": pump}, pair, spares=spares))
+
+    assert plant(lambda value: value) == plant(fixed)
+
+
 SIZED = dict.fromkeys("abc", MARKOV | {"capacity": 1})
 REFUSALS = [
     (request({"a": MARKOV}, "b"), "structure"),

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from wearout.analysis.availability import model as maths
 from wearout.schemas.base import WHOLE, Id, Input, NonNegative, Positive, Probability
-from wearout.schemas.distributions import Distribution, Fixed, Life
+from wearout.schemas.distributions import Duration, Fixed, Life
 from wearout.schemas.structure import Structure, build_structure
 
 MAX_CREW_SIZE = 100_000
@@ -24,7 +24,7 @@ class PlantPreventive(Input):
         "of calendar time, whatever its age.",
     )
     interval: Positive = Field(description="The age at replacement, or the time between replacements.")
-    duration: Distribution = Field(_NO_TIME, description="How long the work takes.")
+    duration: Duration = Field(_NO_TIME, description="How long the work takes.")
     cost: NonNegative = Field(0.0, description="The cost of one replacement.")
     offset: NonNegative = Field(
         0.0, description="`block` only: the time of the first replacement, to stagger them. 0 means one `interval`."
@@ -49,7 +49,7 @@ class PlantInspection(Input):
     """Periodic inspection. With it the component's failures are hidden: repair waits until an inspection finds one."""
 
     interval: Positive = Field(description="The calendar time between inspections.")
-    duration: Distribution = Field(_NO_TIME, description="How long the component is out of service for one.")
+    duration: Duration = Field(_NO_TIME, description="How long the component is out of service for one.")
     cost: NonNegative = Field(0.0, description="The cost of one inspection.")
     offset: NonNegative = Field(0.0, description="The time of the first, to stagger them. 0 means one `interval`.")
     detection_probability: Probability = Field(1.0, description="The chance that an inspection finds a failure.")
@@ -62,7 +62,7 @@ class PlantComponent(Input):
     """A component that fails and is repaired."""
 
     life: Life = Field(description="The running time from new to failure.")
-    repair: Distribution = Field(description="How long a repair takes once its part and crew are there.")
+    repair: Duration = Field(description="How long a repair takes once its part and crew are there.")
     restoration: Probability = Field(
         1.0, description="A repair leaves (1 - restoration) times the age at failure: 1 is as new, 0 as old."
     )
@@ -101,7 +101,7 @@ class PlantSparePool(Input):
     """Parts on a shelf. Every demand orders one more, and a job with no part waits for a delivery."""
 
     stock: Annotated[int, Field(ge=0, le=maths.MAX_TOTAL_STOCK), WHOLE] = Field(description="Parts at time 0.")
-    lead_time: Distribution = Field(description="The time from an order to its delivery.")
+    lead_time: Duration = Field(description="The time from an order to its delivery.")
     unit_cost: NonNegative = Field(0.0, description="The cost of each part ordered.")
     holding_cost_rate: NonNegative = Field(0.0, description="The cost of one part on the shelf per unit of time.")
 

@@ -1,8 +1,8 @@
 """Distributions as callers write them. A fitted one is returned in the same form, so it can be pasted anywhere."""
 
-from typing import Annotated, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from wearout.analysis import distributions as maths
 from wearout.schemas.base import LARGEST, Input, NonNegative, Positive
@@ -143,6 +143,16 @@ Distribution: TypeAlias = Annotated[
     Field(discriminator="type"),
 ]
 Competing.model_rebuild()
+
+
+def _as_distribution(time: Any) -> Any:
+    return {"type": "fixed", "value": time} if isinstance(time, int | float) else time
+
+
+# How long something takes. A bare number is a fixed time.
+Duration: TypeAlias = Annotated[
+    Distribution, BeforeValidator(_as_distribution, json_schema_input_type=Distribution | NonNegative)
+]
 
 
 def _always_zero(time: Distribution) -> bool:

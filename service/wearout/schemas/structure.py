@@ -7,7 +7,7 @@ from pydantic import Discriminator, Field, Tag
 from wearout.analysis import structure as maths
 from wearout.analysis.outcomes import Refusal
 from wearout.schemas.base import WHOLE, Id, Input, Probability
-from wearout.schemas.distributions import Distribution, Fixed
+from wearout.schemas.distributions import Duration, Fixed
 
 MAX_COMPONENTS = 5_000
 MAX_EDGES = 20_000
@@ -69,7 +69,7 @@ class Standby(Input):
     dormant_ageing: Probability = Field(
         0.0, description="How fast a waiting member ages, as a share of the running rate: 0 is cold, above 0 warm."
     )
-    switch_time: Distribution = Field(
+    switch_time: Duration = Field(
         Fixed(type="fixed", value=0), description="The time from calling on a waiting member until it runs."
     )
     switch_failure_probability: Probability = Field(
