@@ -253,6 +253,10 @@ def test_an_asset_that_falls_silent_is_taken_as_retired():
     assert (only(result["groups"])["suspensions"], only(result["groups"])["assets_in_service"]) == (0, 1)
     assert "assets_look_retired" in codes(result)
     assert only(plan(orders, detect_retired=False)["groups"])["running_time"] == 6 * sum(LIVES) * 24
+    stated = plan(orders, until=3 * sum(LIVES))
+    assert only(stated["groups"])["running_time"] == 6 * sum(LIVES) * 24
+    assert "assets_silent" in codes(stated)
+    assert only(plan(orders, until=3 * sum(LIVES), detect_retired=True)["groups"])["assets_in_service"] == 1
     told = plan(orders, assets={"B": {"retired": day(100)}})
     assert only(told["groups"])["running_time"] == (3 * sum(LIVES) + 100) * 24
     assert told["orders"]["after_retirement"] == len(LIVES) - 1

@@ -64,8 +64,10 @@ class FleetOptions(Input):
     longest_repair: Positive = Field(
         4380.0, description="An order that lasts more hours than this was left open, and its end is not used."
     )
-    detect_retired: bool = Field(
-        True, description="Whether an asset whose orders stop long before the fleet's is taken to have left service."
+    detect_retired: bool | None = Field(
+        None,
+        description="Whether an asset whose orders stop long before the fleet's is taken to have left service. By "
+        "default it is, unless `observed_until` is given.",
     )
     confidence: Confidence = Field(
         0.95, description="The level of the two-sided bounds. Above 0.95 it also raises the proof asked of wear-out."

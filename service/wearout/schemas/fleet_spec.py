@@ -212,6 +212,12 @@ def _fleet_warnings(seen: Observation, assets: list[str], has_groups: bool) -> l
             f"The orders of {some_of(named)} stop long before the fleet's, so these assets are taken to have left "
             "service then. If they still run, set detect_retired to false."
         )
+    if len(seen.silent_in_service):
+        messages["assets_silent"] = (
+            f"The orders of {some_of([assets[i] for i in seen.silent_in_service.tolist()])} stop long before the "
+            "fleet's, and that time counts as running without failure. If these assets have left service, give "
+            "their dates under assets, or set detect_retired to true."
+        )
     if seen.quiet_since is not None:
         messages["quiet_end"] = (
             f"No failure is recorded from {moment(seen.quiet_since)[:10]} to {moment(seen.until)[:10]}, and that time "

@@ -29,6 +29,7 @@ class Observation:
     until: float
     asset_until: Floats
     looks_retired: Ints
+    silent_in_service: Ints
     stray: Ints
     late: Ints
     after_retirement: Ints
@@ -37,9 +38,13 @@ class Observation:
 
 
 def observe(
-    orders: Orders, until: float | None, retired: Floats, detect_retired: bool, longest_repair: float
+    orders: Orders, until: float | None, retired: Floats, detect_retired: bool | None, longest_repair: float
 ) -> Observation:
-    """Screen the orders. `retired` holds the time at which each asset left service, or NaN where none is known."""
+    """Screen the orders. `retired` holds the time at which each asset left service, or NaN where none is known.
+
+    A silent asset may only be a lucky one. Unless `detect_retired` decides, a stated `until` is believed over it.
+    """
+    retires = until is None if detect_retired is None else detect_retired
     duration = orders.end - orders.start
     unusable = (duration < 0) | (duration > longest_repair)
     orders = replace(orders, end=np.where(unusable, np.nan, orders.end))
@@ -55,14 +60,15 @@ def observe(
     kept = orders[~(stray | late | gone)]
 
     failure_days = np.unique(kept.start[kept.kind == CORRECTIVE] // DAY) * DAY
-    silent = _silent_assets(kept, len(retired)) if detect_retired else np.full(len(retired), np.nan)
+    silent = np.full(len(retired), np.nan) if detect_retired is False else _silent_assets(kept, len(retired))
     silent[~np.isnan(retired)] = np.nan
     return Observation(
         orders=kept,
         since=float(kept.start.min(initial=until)),
         until=until,
-        asset_until=np.fmin(np.fmin(retired, silent), until),
-        looks_retired=np.flatnonzero(silent < until),
+        asset_until=np.fmin(np.fmin(retired, silent) if retires else retired, until),
+        looks_retired=np.flatnonzero((silent < until) & retires),
+        silent_in_service=np.flatnonzero((silent < until) & (not retires)),
         stray=np.flatnonzero(stray),
         late=np.flatnonzero(late),
         after_retirement=np.flatnonzero(gone),
