@@ -45,7 +45,7 @@ def test_finished_work_without_a_start_is_kept_and_unfinished_work_is_not():
     assert [start[:10] for start in values(result, "start")] == ["2024-01-02", "2024-02-03", "2024-03-01"]
     assert values(result, "end") == ["2024-01-03T00:00:00", None, None]
     assert skips(result) == [(5, "no_start")]
-    assert "finished_without_start" in warnings(result)
+    assert "finished_without_start" in codes(result)
     assert len(skips(read(text, columns={"start": "Actual start"}))) == 3
 
 
