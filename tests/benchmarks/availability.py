@@ -13,8 +13,10 @@ import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
+from pathlib import Path
 
 from tests.calls import call
+from tests.servers import Server
 from wearout.schemas.availability import OPERATIONS
 
 (AVAILABILITY,) = OPERATIONS
@@ -128,6 +130,23 @@ def beside_the_peer():
         )
 
 
+def through_http():
+    """From submitting W2 to holding its result, with one simulation thread."""
+    request, (peer, *_) = WORKLOADS["W2"] | {"histories": 500_000}, peer_speed("W2")
+    with tempfile.TemporaryDirectory() as folder:
+        server = Server(Path(folder), workers=1)
+        try:
+            server.wait_until_warm()
+            seconds, result = best_of(2, lambda: server.result(server.submit(AVAILABILITY.route, request)))
+        finally:
+            server.stop()
+    speed = request["histories"] / seconds
+    print(
+        f"| W2, 500,000 over HTTP | {speed:,.0f} | {peer:,.0f} | {speed / peer:.1f}x | 4x, "
+        f"{verdict(speed / peer >= 4)} | {result['availability']['value']:.6f} | | |"
+    )
+
+
 def on_threads(threads):
     work = AVAILABILITY.work(AVAILABILITY.request.model_validate_json(json.dumps(pairs() | {"histories": 100_000})))
     with ThreadPoolExecutor(threads) as pool:
@@ -170,4 +189,5 @@ if __name__ == "__main__":
     numba.set_num_threads(1)
     AVAILABILITY.warm()
     beside_the_peer()
+    through_http()
     scaling()
