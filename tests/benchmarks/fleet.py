@@ -43,7 +43,7 @@ def measure(route, folder):
     result = complete(operation.work(operation.spec.model_validate_json(stored)))
     result.model_dump_json()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    answer = [result.orders.total, len(result.groups), result.yearly_saving_against_run_to_failure]
+    answer = [result.orders.total, len(result.groups), result.yearly_saving]
     print(json.dumps([time.perf_counter() - began, peak, answer]))
 
 

@@ -11,24 +11,13 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 from scipy import linalg, stats
 
-from tests.calls import call, example
+from tests.calls import call, codes, example
+from tests.distributions import exponential, fixed, weibull
 from wearout.analysis.availability.effort import Effort
 from wearout.analysis.outcomes import Refusal
 from wearout.schemas.availability import OPERATIONS
 
 (AVAILABILITY,) = OPERATIONS
-
-
-def fixed(value):
-    return {"type": "fixed", "value": value}
-
-
-def exponential(mean):
-    return {"type": "exponential", "mean": mean}
-
-
-def weibull(shape, scale):
-    return {"type": "weibull", "shape": shape, "scale": scale}
 
 
 MARKOV = {"life": exponential(100), "repair": exponential(10)}
@@ -48,10 +37,6 @@ def parsed(body):
 
 def block(kind, *members, **more):
     return {"type": kind, "of": list(members), **more}
-
-
-def codes(result):
-    return {warning["code"] for warning in result["warnings"]}
 
 
 def assert_near(estimate, exact):
@@ -170,7 +155,7 @@ def test_intervals_cover_the_truth_as_often_as_they_say():
 
 def test_no_failure_seen_is_not_certainty():
     result = simulate({"a": {"life": exponential(1e12), "repair": fixed(5), "corrective_cost": 1}}, histories=1000)
-    assert codes(result) == {"no_failures_observed"}
+    assert codes(result) == {"no_failures"}
     assert result["availability"]["lower"] == pytest.approx(stats.beta(1000, 1).ppf(0.025))  # Clopper and Pearson.
     assert result["reliability"]["lower"] < 0.997
     assert result["failures"]["upper"] is result["cost"]["upper"] is result["components"]["a"]["downtime_share"] is None
@@ -206,8 +191,8 @@ HIDDEN = MARKOV | {"inspection": {"interval": 50}}
 WARNINGS = {
     "few_failures": request({"a": {"life": exponential(1e6), "repair": fixed(1)}}),
     "precision_not_reached": request({"a": MARKOV}, precision={"of": "downtime", "relative_half_width": 1e-6}),
-    "unused_component": request(TRIO),
-    "unused_resource": request({"a": MARKOV}, **SEAL),
+    "unused_components": request(TRIO),
+    "unused_resources": request({"a": MARKOV}, **SEAL),
     "life_exhausted": request({"a": SPENT | {"repair": fixed(10)}}),
     "ageing_paused_by_hidden_failure": request({"a": HIDDEN, "b": MARKOV}, block("series", "a", "b")),
 }

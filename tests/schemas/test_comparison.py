@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.calls import call
+from tests.calls import call, codes
 from wearout.analysis.outcomes import Refusal
 from wearout.schemas import availability, comparison
 
@@ -26,10 +26,6 @@ def change_a(name="other", **changes):
 def mean_availability(repair):
     total = 0.01 + 1 / repair
     return 1 - 0.01 / total * (1 + math.expm1(-1000 * total) / (1000 * total))
-
-
-def codes(result):
-    return {warning["code"] for warning in result["warnings"]}
 
 
 def test_a_paired_difference_is_right_and_far_sharper_than_two_runs():

@@ -12,8 +12,7 @@ from scipy import stats
 from tests.calls import call, codes
 from tests.fleets import START, Part, request
 from wearout.analysis.outcomes import Refusal
-from wearout.schemas import fleet_spec
-from wearout.schemas.fleet import PLAN
+from wearout.schemas.fleet import PLAN, accept
 
 COSTS = {"preventive_cost": 100, "corrective_cost": 1000}
 LIVES = [70, 95, 52, 110, 83, 61, 101, 77, 90, 66, 120, 85]  # Days.
@@ -109,17 +108,17 @@ def test_fit_interval_and_outlook_match_an_independent_calculation():
     assert (group["recommendation"], group["optimal_interval"]) == ("replace", pytest.approx(best, abs=1))
     assert group["optimal_interval_lower"] < best < group["optimal_interval_upper"]
     saving = pytest.approx((1000 / life.mean() - rates[best]) * 8760, rel=1e-4)
-    assert group["yearly_saving_against_run_to_failure"] == saving
+    assert group["yearly_saving"] == saving
     assert group["yearly_saving_against_practice"] == result["yearly_saving_against_practice"] == saving
-    assert min(group["cost_curve"]["values"]) == pytest.approx(rates[best], rel=1e-4)
-    assert group["probability_plot"]["values"][0] == pytest.approx(0.5 / 13)
+    assert min(group["cost_curve"]["cost_rates"]) == pytest.approx(rates[best], rel=1e-4)
+    assert group["probability_plot"][0]["unreliability"] == pytest.approx(0.5 / 13)
     assert asset["failure_probability_30_days"] == pytest.approx(1 - life.sf(90 * 24) / life.sf(60 * 24), rel=1e-3)
     assert (asset["due_date"], asset["overdue"]) == (day(sum(LIVES) + best / 24)[:10], True)
 
 
 def test_utilisation_scales_running_time_and_leaves_dates_and_money():
     full, half = (plan(series(), until=1030, **COSTS, utilisation=share) for share in (1, 0.5))
-    for name, factor in {"optimal_interval": 0.5, "mtbf": 0.5, "yearly_saving_against_run_to_failure": 1}.items():
+    for name, factor in {"optimal_interval": 0.5, "mtbf": 0.5, "yearly_saving": 1}.items():
         assert half["groups"][0][name] == pytest.approx(factor * full["groups"][0][name])
     assert half["assets"][0]["due_date"] == full["assets"][0]["due_date"]
     risk = "failure_probability_30_days"
@@ -165,7 +164,7 @@ def test_shrinking_lives_are_not_a_renewal_process():
     assert (group["optimal_interval"], group["distribution"], asset["due_date"]) == (None, None, None)
     assert (asset["trend"], asset["probability_basis"]) == ("worsening", "recent_rate")
     assert asset["failure_probability_30_days"] == pytest.approx(1 - math.exp(-30 / 69), abs=0.05)
-    assert group["failure_history"]["values"][-1] == 21
+    assert group["failure_history"][-1]["failures"] == 21
     assert "not_a_renewal_process" in codes(result)
 
 
@@ -218,7 +217,7 @@ def test_worst_actors_add_up_their_groups():
     expected = {
         "asset": "A",
         "failures": 3,
-        "share_of_failures": 0.75,
+        "failure_share": 0.75,
         "worst_group": "y",
         "repair_time": 72,
         "cost": 12,
@@ -280,7 +279,7 @@ def test_refusals_name_the_field(orders, options, field):
 
 @pytest.mark.parametrize("limit", ["MAX_GROUPS", "MAX_POSITIONS"])
 def test_limits_are_named(monkeypatch, limit):
-    monkeypatch.setattr(fleet_spec, limit, 2)
+    monkeypatch.setattr(accept, limit, 2)
     with pytest.raises(Refusal, match="limit is 2"):
         plan([order(0, group=name) for name in "xyz"])
 

@@ -56,7 +56,7 @@ def test_the_result_is_consistent(policy):
     result = ask(policy=policy)
     rates = result["planned_replacement_rate"], result["unplanned_replacement_rate"]
     assert 12800 * rates[0] + 98020 * rates[1] == approx(result["cost_rate"])
-    assert result["reliability"] == approx(math.exp(-((result["optimal_interval"] / 1000) ** 2.2)))
+    assert result["reliability_at_interval"] == approx(math.exp(-((result["optimal_interval"] / 1000) ** 2.2)))
     assert min(result["cost_curve"]["cost_rates"]) == approx(result["cost_rate"], rel=1e-12)
     for edge in result["near_optimal"].values():
         assert ask(policy=policy, current_interval=edge)["current"]["cost_rate"] == approx(1.01 * result["cost_rate"])
@@ -69,7 +69,11 @@ def test_the_result_is_consistent(policy):
 )
 def test_running_to_failure(policy, shape, preventive, reason):
     result = ask(life=weibull(shape), preventive_cost=preventive, corrective_cost=5, policy=policy)
-    assert (result["recommendation"], result["optimal_interval"], result["reason"]) == ("run_to_failure", None, reason)
+    assert (result["recommendation"], result["optimal_interval"], result["reason_code"]) == (
+        "run_to_failure",
+        None,
+        reason,
+    )
     assert result["cost_rate"] == approx(5 / (1000 * math.gamma(1 + 1 / shape)))
     assert result["saving"] == 0 and result["near_optimal"] is None
 
@@ -77,7 +81,7 @@ def test_running_to_failure(policy, shape, preventive, reason):
 def test_a_small_saving_is_flagged_and_one_below_rounding_is_none():
     small = ask(life=weibull(1.3), preventive_cost=1, corrective_cost=3)
     assert codes(small) == {"marginal_saving"} and small["near_optimal"]["upper"] is None
-    assert ask(life=weibull(1.05), preventive_cost=1, corrective_cost=3)["reason"] == "no_saving"
+    assert ask(life=weibull(1.05), preventive_cost=1, corrective_cost=3)["reason_code"] == "no_saving"
 
 
 def test_the_approximation_says_when_its_interval_loses_money():
@@ -117,7 +121,7 @@ def test_min_reliability_shortens_the_interval_only_when_it_binds(policy):
 
 def test_min_reliability_forces_replacement_that_does_not_pay():
     result = ask(life=weibull(1), min_reliability=0.9)
-    assert (result["recommendation"], result["reason"]) == ("replace", "min_reliability")
+    assert (result["recommendation"], result["reason_code"]) == ("replace", "min_reliability")
     assert {"dearer_than_run_to_failure", "replacement_prevents_no_failures"} <= codes(result)
 
 

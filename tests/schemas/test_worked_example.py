@@ -15,7 +15,7 @@ def test_the_diagnosis():
     figures = {
         "availability": f"{result['availability']['value']:.4f}",
         "downtime": f"{result['downtime']['value']:.0f} h",
-        "downtime_by_cause.waiting_for_part": f"{result['downtime_by_cause']['waiting_for_part']:.0f} h",
+        "downtime_by_cause.waiting_for_spare": f"{result['downtime_by_cause']['waiting_for_spare']:.0f} h",
         "components.control-valve.downtime_share": f"{result['components']['control-valve']['downtime_share']:.3f}",
         "cost": f"{round(result['cost']['value'], -3):,.0f}",
     }

@@ -8,13 +8,12 @@ from pydantic import Field, ValidationError, model_validator
 
 from wearout.analysis.availability.comparison import Comparison, Variant, Verdict, blamed_on
 from wearout.analysis.availability.intervals import INTERVAL_METHOD
-from wearout.analysis.availability.study import check_work
 from wearout.analysis.availability.totals import Simulator
-from wearout.analysis.chunks import Work
+from wearout.analysis.chunks import Work, check_histories
 from wearout.analysis.outcomes import Refusal
 from wearout.schemas.availability import warm
-from wearout.schemas.availability_model import PlantModel
-from wearout.schemas.availability_results import PlantHeadlines
+from wearout.schemas.availability.model import PlantModel
+from wearout.schemas.availability.result import PlantHeadlines
 from wearout.schemas.base import Bounds, Estimate, Id, Input, Output, Positive, SimulationRequest, SimulationResult
 from wearout.schemas.operations import AnyOperation, Job, Presented
 from wearout.schemas.structure import MAX_COMPONENTS
@@ -178,7 +177,7 @@ def _comparison(request: ComparisonRequest) -> Comparison:
 
 
 def _accept(request: ComparisonRequest) -> ComparisonRequest:
-    check_work(request.histories, _comparison(request).seconds_each)
+    check_histories(request.histories, _comparison(request).seconds_each)
     return request
 
 

@@ -26,6 +26,7 @@ from wearout.schemas.base import (
     Request,
     Result,
 )
+from wearout.schemas.curves import ProbabilityPoint
 from wearout.schemas.operations import MEBIBYTE, AnyOperation, Direct
 
 MAX_ROWS = 200_000
@@ -142,13 +143,6 @@ class KaplanMeierPoint(Output):
     upper: NumberOrNull = Field(description="The upper bound, null likewise.")
     at_risk: NumberOrNull = Field(description="How many units were watched at that age; null with intervals.")
     failures: float = Field(description="How many failed then; with intervals, the number that the step stands for.")
-
-
-class ProbabilityPoint(Output):
-    """A failure age on probability paper. On Weibull paper, draw ln(-ln(1 - unreliability)) against ln(time)."""
-
-    time: float = Field(description="The age.")
-    unreliability: float = Field(description="The plotting position, strictly between 0 and 1.")
 
 
 class LifeFitResult(Result):

@@ -130,8 +130,8 @@ class OverhaulInterval(Output):
     failures: Estimate = Field(description="The number of failures.")
     point_availability: Estimate = Field(description="The probability of running when the overhaul falls due.")
     downtime: Estimate = Field(description="The time spent in emergency repair, without the overhaul.")
-    shortfall: Estimate = Field(
-        description="The best interval's availability less this one's, on the same histories. See `shortfall_bounds`."
+    difference_from_best: Estimate | None = Field(
+        description="This availability less the best, on the same histories. Null for the best."
     )
 
 
@@ -151,10 +151,12 @@ class OverhaulResult(SimulationResult):
     calibration: OverhaulCalibration | None = Field(description="Null unless `calibrate_to` was given.")
     intervals: list[OverhaulInterval] = Field(description="One for each requested interval, in the request's order.")
     best_interval: float = Field(description="The interval with the highest estimated availability.")
-    indistinguishable_intervals: list[float] = Field(
-        description="The other intervals that may in truth be the best: their `shortfall` may be 0."
+    indistinguishable_from_best: list[float] = Field(
+        description="The other intervals that may in truth be the best: their `difference_from_best` may be 0."
     )
-    shortfall_bounds: Bounds = Field(description="The level, sidedness and method of the bounds on `shortfall`.")
+    difference_bounds: Bounds = Field(
+        description="The level, sidedness and method of the bounds on `difference_from_best`."
+    )
 
 
 def _accept(request: OverhaulRequest) -> OverhaulRequest:
@@ -172,7 +174,7 @@ def _work(spec: OverhaulRequest) -> Work[OverhaulResult]:
                 "histories": spec.histories,
                 "seed": spec.seed,
                 "bounds": Bounds(level=spec.confidence, sides=2, method="Student's t; Wilson's for point availability"),
-                "shortfall_bounds": Bounds(level=spec.confidence, sides=2, method=paired),
+                "difference_bounds": Bounds(level=spec.confidence, sides=2, method=paired),
             }
         )
 

@@ -220,7 +220,7 @@ class History:
             pool = self.model["spares"][spare]
             self.arrivals.append((self.now + draw(self.rng, pool["lead_time"]), 1, spare))
             self.seen["cost"] += pool["unit_cost"]
-        if self.take(unit, spare, "waiting_for_part", f"spares.{spare}.stock_outs"):
+        if self.take(unit, spare, "waiting_for_spare", f"spares.{spare}.stock_outs"):
             self.ask_crew(unit)
 
     def ask_crew(self, unit):

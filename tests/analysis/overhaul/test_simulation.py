@@ -62,7 +62,7 @@ def test_the_papers_own_procedure_finds_seven_months_and_breaks_down_later():
 def test_intervals_cover_at_their_stated_level():
     request = plant(intervals=[300, 200], histories=400, confidence=0.9)
     results = [call(OVERHAUL, request | {"seed": seed})["intervals"] for seed in range(200)]
-    exact = two_state(200) | {"shortfall": two_state(300)["availability"] - two_state(200)["availability"]}
+    exact = two_state(200) | {"difference_from_best": two_state(200)["availability"] - two_state(300)["availability"]}
     for figure, value in exact.items():
         covered = sum(rows[1][figure]["lower"] <= value <= rows[1][figure]["upper"] for rows in results)
         assert 167 <= covered <= 193  # 180 within three standard deviations.
@@ -136,7 +136,7 @@ def test_calibration_recovers_the_degradation(sampling):
 def test_near_ties_are_not_ruled_out():
     request = plant(exponential(200), degradation=0.08, intervals=[50, *range(200, 420, 10), 2000], histories=500)
     result = call(OVERHAUL, request)
-    rivals = result["indistinguishable_intervals"]
+    rivals = result["indistinguishable_from_best"]
     assert rivals
     assert not {50, 2000, result["best_interval"]} & set(rivals)
     assert codes_in_order(result) == []
@@ -148,7 +148,9 @@ def test_the_split_does_not_change_the_histories(monkeypatch):
     monkeypatch.setattr(chunks, "CHUNK_SECONDS", 0.001)
     pieces = call(OVERHAUL, request)
     assert pieces["degradation"] == pytest.approx(whole["degradation"], rel=1e-9)
-    assert pieces["intervals"][0]["shortfall"] == pytest.approx(whole["intervals"][0]["shortfall"], rel=1e-7)
+    gaps = [[row["difference_from_best"] for row in result["intervals"]] for result in (whole, pieces)]
+    assert gaps[0].count(None) == 1
+    assert gaps[1] == [gap and pytest.approx(gap, rel=1e-7) for gap in gaps[0]]
 
 
 def test_unseen_failures_leave_room_in_the_bounds():

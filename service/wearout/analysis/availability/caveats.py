@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from wearout.analysis.availability.intervals import Reading
 from wearout.analysis.availability.model import Component, Model
 from wearout.analysis.availability.tallies import CAUSES_ROW, FAILED, STOPPED, SYSTEM_ROW, UNDETECTED
+from wearout.analysis.messages import listed
 from wearout.analysis.outcomes import Caveat
 
 # With fewer histories than this behind a mean, its t interval covers the truth less often than it says.
@@ -30,18 +31,13 @@ def telling_histories(reading: Reading) -> int:
     return min(counts) if counts[1] else counts[0]
 
 
-def listed(names: Collection[str]) -> str:
-    shown = ", ".join(repr(name) for name in sorted(names)[:5])
-    return shown if len(names) <= 5 else f"{shown} and {len(names) - 5} more"
-
-
 def _about_evidence(reading: Reading) -> Iterator[Caveat]:
     count, telling = reading.moments.count, telling_histories(reading)
     if reading.model.is_deterministic or telling >= FEW_HISTORIES:
         return
     if telling == 0:
         yield Caveat(
-            "no_failures_observed",
+            "no_failures",
             f"The system failed in none of the {count:,} histories. That shows failure to be rare, not impossible: "
             "go by the confidence bounds, or run more histories.",
         )
@@ -56,20 +52,20 @@ def _about_evidence(reading: Reading) -> Iterator[Caveat]:
 def _about_model(model: Model) -> Iterator[Caveat]:
     if outside := set(model.components) - set(model.mentions):
         yield Caveat(
-            "unused_component",
-            f"Not in the structure: {listed(outside)}. Such a component uses crews, parts and money, but cannot stop "
+            "unused_components",
+            f"Not in the structure: {_named(outside)}. Such a component uses crews, parts and money, but cannot stop "
             "the system.",
         )
     parts = model.components.values()
     idle = (set(model.crews) - {part.crew for part in parts}) | (set(model.spares) - {part.spare for part in parts})
     if idle:
         yield Caveat(
-            "unused_resource", f"No component names {listed(idle)} as its crew or spare, so none waits for it."
+            "unused_resources", f"No component names {_named(idle)} as its crew or spare, so none waits for it."
         )
     if spent := [name for name, component in model.components.items() if _can_be_spent(component, model.horizon)]:
         yield Caveat(
             "life_exhausted",
-            f"With restoration 0, {listed(spent)} can reach the end of its life's range, and then fails again as soon "
+            f"With restoration 0, {_named(spent)} can reach the end of its life's range, and then fails again as soon "
             "as it is repaired. Raise restoration or replace it preventively.",
         )
 
@@ -81,3 +77,7 @@ def _can_be_spent(component: Component, horizon: float) -> bool:
     if plan:
         oldest = min(oldest, plan.interval + (component.initial_age + plan.offset) * (plan.policy == "block"))
     return math.isinf(component.life.cumulative_hazard(oldest))
+
+
+def _named(names: Collection[str]) -> str:
+    return listed(map(repr, sorted(names)))

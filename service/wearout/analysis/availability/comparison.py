@@ -12,7 +12,7 @@ from operator import add
 
 import numpy as np
 
-from wearout.analysis.availability.caveats import caveats, listed
+from wearout.analysis.availability.caveats import caveats
 from wearout.analysis.availability.intervals import Reading
 from wearout.analysis.availability.summary import Headlines, headlines
 from wearout.analysis.availability.tallies import (
@@ -28,6 +28,7 @@ from wearout.analysis.availability.tallies import (
 from wearout.analysis.availability.totals import Simulator, batches
 from wearout.analysis.chunks import Json, Round, split_histories
 from wearout.analysis.estimates import Estimate, Moments
+from wearout.analysis.messages import gathered, listed
 from wearout.analysis.outcomes import Caveat, Refusal
 
 _BATCH = 16_384
@@ -150,17 +151,10 @@ class Comparison:
         return Verdict(summaries, summaries[best].name, close, list(self._caveats(readings, best, close)))
 
     def _caveats(self, readings: list[Reading], best: int, close: list[str]) -> Iterator[Caveat]:
-        by_code: dict[str, dict[str, str]] = {}
-        for variant, reading in zip(self.variants, readings, strict=True):
-            for caveat in caveats(reading):
-                by_code.setdefault(caveat.code, {})[variant.name] = caveat.message
-        for code, messages in by_code.items():
-            name, message = next(iter(messages.items()))
-            yield Caveat(code, f"In {name!r}{f' and {len(messages) - 1} more' * (len(messages) > 1)}: {message}")
-        if close:
-            message = (
-                f"These histories cannot tell the best from {listed(close)}. Run more, or choose on other grounds."
-            )
+        named = zip((repr(variant.name) for variant in self.variants), readings, strict=True)
+        yield from gathered("Variant", ((name, caveat) for name, reading in named for caveat in caveats(reading)))
+        if rivals := listed(map(repr, close)):
+            message = f"These histories cannot tell the best from {rivals}. Run more, or choose on other grounds."
             yield Caveat("best_not_distinct", message)
         swept, chosen = [v.interval for v in self.variants if v.interval], self.variants[best].interval
         if len(swept) > 1 and chosen in (min(swept), max(swept)):

@@ -9,9 +9,9 @@ from wearout.analysis.availability.caveats import FEW_HISTORIES, caveats, tellin
 from wearout.analysis.availability.intervals import Reading
 from wearout.analysis.availability.summary import Summary, summarise
 from wearout.analysis.availability.totals import Simulator, Totals, batches
-from wearout.analysis.chunks import MAX_JOB_SECONDS, Json, Round, split_histories
+from wearout.analysis.chunks import Json, Round, split_histories
 from wearout.analysis.estimates import Estimate, Moments
-from wearout.analysis.outcomes import Caveat, Refusal
+from wearout.analysis.outcomes import Caveat
 
 _FIRST_ROUND = 1_000
 _LEAST_GROWTH, _MOST_GROWTH, _MARGIN = 1.2, 10.0, 1.1
@@ -45,15 +45,6 @@ class Outcome:
     summary: Summary
     precision_reached: bool | None
     warnings: list[Caveat]
-
-
-def check_work(histories: int, seconds_each: float) -> None:
-    if histories * seconds_each > MAX_JOB_SECONDS:
-        raise Refusal(
-            "histories",
-            f"This is about {histories * seconds_each:,.0f} s of work, and the limit is {MAX_JOB_SECONDS:,.0f} s. "
-            f"Ask for at most {int(MAX_JOB_SECONDS / seconds_each):,} histories, or shorten the horizon.",
-        )
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from wearout.analysis.availability.tallies import CAUSES_ROW, COSTS_ROW, FIRST_U
 from wearout.analysis.availability.totals import Totals
 from wearout.analysis.estimates import Estimate
 
-_CONDITIONS = ("repair", "planned", "waiting_for_crew", "waiting_for_part", "undetected")
+_CONDITIONS = ("repair", "planned", "waiting_for_crew", "waiting_for_spare", "undetected")
 _COSTS = ("corrective", "preventive", "inspection", "crews", "spares", "downtime", "lost_production")
 
 

@@ -11,7 +11,7 @@ DOWNTIME, FAILURES, FAILED, COST, THROUGHPUT, LOST_PRODUCTION, PLANNED_STOPS, ST
 HEADLINES = 5
 
 # A component's conditions, which are the first columns of its row, and the causes of system downtime.
-UP, IN_REPAIR, IN_PLANNED_WORK, WAITING_FOR_CREW, WAITING_FOR_PART, UNDETECTED, SWITCHING = range(7)
+UP, IN_REPAIR, IN_PLANNED_WORK, WAITING_FOR_CREW, WAITING_FOR_SPARE, UNDETECTED, SWITCHING = range(7)
 
 # The rest of a component's row. The first three count the jobs begun, by kind.
 REPAIRS, REPLACEMENTS, INSPECTIONS, OWN_FAILURES, OWN_DOWNTIME, OWN_COST, BLAME, TRIPS = range(7, 15)

@@ -27,7 +27,7 @@ class Economics:
     cost_rate: float = math.nan
     run_to_failure_cost_rate: float = math.nan
     practice_cost_rate: float = math.nan
-    yearly_saving_against_run_to_failure: float = math.nan
+    yearly_saving: float = math.nan
     yearly_saving_lower: float = math.nan
     yearly_saving_upper: float = math.nan
     yearly_saving_against_practice: float = math.nan
@@ -79,7 +79,7 @@ def price(
         cost_rate=rate,
         run_to_failure_cost_rate=run_to_failure,
         practice_cost_rate=practice,
-        yearly_saving_against_run_to_failure=(run_to_failure - rate) * yearly_hours,
+        yearly_saving=(run_to_failure - rate) * yearly_hours,
         yearly_saving_against_practice=(practice - rate) * yearly_hours,
     )
 
@@ -106,6 +106,6 @@ def with_bounds(
         economics,
         optimal_interval_lower=min(shortest, interval),
         optimal_interval_upper=max(longest, interval),
-        yearly_saving_lower=min(least, economics.yearly_saving_against_run_to_failure),
-        yearly_saving_upper=max(most, economics.yearly_saving_against_run_to_failure),
+        yearly_saving_lower=min(least, economics.yearly_saving),
+        yearly_saving_upper=max(most, economics.yearly_saving),
     )

@@ -58,7 +58,7 @@ class Interval:
     failures: Estimate
     point_availability: Estimate
     downtime: Estimate
-    shortfall: Estimate
+    difference_from_best: Estimate | None
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Outcome:
     calibration: Calibration | None
     intervals: list[Interval]
     best_interval: float
-    indistinguishable_intervals: list[float]
+    indistinguishable_from_best: list[float]
     warnings: list[Caveat]
 
 
@@ -90,7 +90,7 @@ def summarise(study: Study, root: Root, tally: Tally) -> Outcome:
             failures=_mean(study, tally, FAILURES, i),
             point_availability=proportion(tally.total(ENDS_UP, i), tally.moments.count, study.confidence),
             downtime=_rescaled(_mean(study, tally, DOWN, i), 0.0, cycle.interval),
-            shortfall=_shortfall(study, tally, best, i, availabilities[best].value - availabilities[i].value),
+            difference_from_best=_difference(study, tally, best, i, availabilities) if i != best else None,
         )
         for i, cycle in enumerate(study.cycles)
     ]
@@ -98,7 +98,9 @@ def summarise(study: Study, root: Root, tally: Tally) -> Outcome:
     if isinstance(record, Record):
         calibration = Calibration(record.cycle.interval, record.availability, availabilities[-1], root.std_error)
     chosen = study.cycles[best].interval
-    rivals = sorted({row.interval for row in intervals if row.shortfall.lower <= 0} - {chosen})
+    rivals = sorted(
+        {row.interval for row in intervals if (gap := row.difference_from_best) and gap.upper >= 0} - {chosen}
+    )
     caveats = _model_caveats(study, tally, chosen) + _calibration_caveats(root, calibration)
     return Outcome(root.degradation, calibration, intervals, chosen, rivals, caveats)
 
@@ -127,13 +129,14 @@ def _rescaled(estimate: Estimate, offset: float, factor: float) -> Estimate:
     return Estimate(offset + factor * estimate.value, abs(factor) * estimate.std_error, lower, upper)
 
 
-def _shortfall(study: Study, tally: Tally, best: int, i: int, value: float) -> Estimate:
+def _difference(study: Study, tally: Tally, best: int, i: int, availabilities: list[Estimate]) -> Estimate:
     """The paired difference from the best. Bonferroni's allowance keeps the true best among those not ruled out."""
+    value = availabilities[i].value - availabilities[best].value
     count, products = tally.moments.count, tally.products
     a, b = study.cycles[best].ceiling, study.cycles[i].ceiling
     squares = float(a * a * products[best, best] + b * b * products[i, i] - 2 * a * b * products[best, i])
-    std_error = math.sqrt(max(squares, 0.0) / (count - 1) / count) if i != best else 0.0
-    tail = (1 - study.confidence) / 2 / max(len(study.cycles) - 1, 1)
+    std_error = math.sqrt(max(squares, 0.0) / (count - 1) / count)
+    tail = (1 - study.confidence) / 2 / (len(study.cycles) - 1)
     margin = -float(special.stdtrit(count - 1, tail)) * std_error
     return Estimate(value, std_error, max(value - margin, -1.0), min(value + margin, 1.0))
 

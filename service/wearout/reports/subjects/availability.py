@@ -4,7 +4,7 @@ from wearout.reports.model import Axis, Bar, Bars, Chart, Column, Figure, Guide,
 from wearout.reports.subjects.common import bounded, sentences, small_figures, unshown, values
 from wearout.reports.words import Show, fine_percent, number, percent, rough, span, spoken
 from wearout.schemas.availability import AvailabilityRequest
-from wearout.schemas.availability_results import AvailabilityResult, ComponentDowntime
+from wearout.schemas.availability.result import AvailabilityResult, ComponentDowntime
 from wearout.schemas.base import Estimate
 
 

@@ -1,11 +1,11 @@
 """The fleet plan: its decision and charts."""
 
 from wearout.reports.model import Axis, Bar, Bars, Chart, Figure, Guide, Plot, Report, Series
-from wearout.reports.subjects.common import bounded, sentences
+from wearout.reports.subjects.common import bounded, sentences, values
 from wearout.reports.subjects.fleet_tables import fleet_tables
 from wearout.reports.words import counted, listed, number, rough, shortened
-from wearout.schemas.fleet_result import FleetGroup, FleetPlanResult
-from wearout.schemas.fleet_spec import WHOLE_FLEET, FleetSpec
+from wearout.schemas.fleet.result import FleetGroup, FleetPlanResult
+from wearout.schemas.fleet.spec import WHOLE_FLEET, FleetSpec
 
 MAX_CHARTED_GROUPS = 6
 
@@ -35,7 +35,7 @@ def report(spec: FleetSpec, result: FleetPlanResult) -> Report:
 
 
 def _importance(group: FleetGroup) -> tuple[bool, float, int]:
-    return group.recommendation == "replace", group.yearly_saving_against_run_to_failure or 0.0, group.failures
+    return group.recommendation == "replace", group.yearly_saving or 0.0, group.failures
 
 
 def _having(groups: list[FleetGroup], recommendation: str) -> list[FleetGroup]:
@@ -77,7 +77,7 @@ def _figures(result: FleetPlanResult) -> list[Figure]:
     if replaced:
         only = replaced[0]
         bounds = bounded(only.yearly_saving_lower, only.yearly_saving_upper, result.bounds.level)
-        saving = number(result.yearly_saving_against_run_to_failure)
+        saving = number(result.yearly_saving)
         overdue = sum(asset.overdue for asset in result.assets)
         figures += [
             Figure("Against run to failure", saving, bounds if len(replaced) == 1 else "expected saving a year"),
@@ -93,7 +93,7 @@ def _figures(result: FleetPlanResult) -> list[Figure]:
 def _group_charts(group: FleetGroup, since: str) -> list[Chart]:
     name = "All assets" if group.id == WHOLE_FLEET else shortened(group.id, 40)
     if group.failure_history:
-        history = Series("", group.failure_history.times, group.failure_history.values)
+        history = Series("", values(group.failure_history, "time"), values(group.failure_history, "failures"))
         across = Axis(f"Time since {since} (calendar hours)", from_zero=True)
         up = Axis("Failures so far", ticks="whole", from_zero=True)
         note = "A steady failure rate would give a straight line."
@@ -105,13 +105,13 @@ def _cost(group: FleetGroup, name: str) -> list[Chart]:
     """Only where replacement is advised: the dip of a fit that proves no wear-out would mislead."""
     if not (group.cost_curve and group.optimal_interval):
         return []
-    longest = group.optimal_interval_upper or group.cost_curve.times[-1]
+    longest = group.optimal_interval_upper or group.cost_curve.intervals[-1]
     plot = Plot(
         f"{name}: cost against interval",
         Axis("Replacement age (running hours)", from_zero=True),
         Axis("Cost per running hour", from_zero=True, high=2 * (group.run_to_failure_cost_rate or 0) or None),
         [
-            Series("", group.cost_curve.times, group.cost_curve.values),
+            Series("", group.cost_curve.intervals, group.cost_curve.cost_rates),
             Series(f"Best: {number(group.optimal_interval)} h", [group.optimal_interval], [group.cost_rate], "mark"),
         ],
         [
@@ -125,10 +125,10 @@ def _cost(group: FleetGroup, name: str) -> list[Chart]:
 
 
 def _probability(group: FleetGroup, name: str) -> list[Chart]:
-    if not (group.probability_plot and group.probability_plot.times and group.distribution):
+    if not (group.probability_plot and group.distribution):
         return []
-    ages, life = group.probability_plot.times, group.distribution
-    shares = [min(group.probability_plot.values), max(group.probability_plot.values)]
+    points, life = group.probability_plot, group.distribution
+    shares = [points[0].unreliability, points[-1].unreliability]
     fitted = f"Weibull: shape {rough(life.shape)}, scale {number(life.scale)} h"
     plot = Plot(
         f"{name}: Weibull probability plot",
@@ -136,7 +136,7 @@ def _probability(group: FleetGroup, name: str) -> list[Chart]:
         Axis("Share failed", "weibull"),
         [
             Series(fitted, life.build().quantile(shares).tolist(), shares),
-            Series("Failures", ages, group.probability_plot.values, "points"),
+            Series("Failures", values(points, "time"), values(points, "unreliability"), "points"),
         ],
         wide=not _cost(group, name),
     )

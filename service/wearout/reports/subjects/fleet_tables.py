@@ -6,7 +6,7 @@ from wearout.reports.model import Column, Table
 from wearout.reports.subjects.common import small_figures, unshown
 from wearout.reports.subjects.work_orders import reading_tables
 from wearout.reports.words import percent, rough, spoken
-from wearout.schemas.fleet_result import FleetAsset, FleetGroup, FleetPlanResult
+from wearout.schemas.fleet.result import FleetAsset, FleetGroup, FleetPlanResult
 
 
 def _due_date(asset: FleetAsset) -> date | None:
@@ -23,7 +23,7 @@ _GROUP_COLUMNS = [
     Column("optimal_interval", "Replace at (h)", bounds=("optimal_interval_lower", "optimal_interval_upper")),
     Column("current_interval", "Today (h)"),
     Column(
-        "yearly_saving_against_run_to_failure",
+        "yearly_saving",
         "Yearly saving against running to failure",
         null="unknown",
         bounds=("yearly_saving_lower", "yearly_saving_upper"),
@@ -61,7 +61,7 @@ _ACTOR_COLUMNS = [
     Column("worst_group", "Fails most in"),
     Column("in_service", "In service"),
     Column("failures", "Failures"),
-    Column("share_of_failures", "Share of all failures", percent),
+    Column("failure_share", "Share of all failures", percent),
     Column("repair_time", "Repair time (h)", rough, null="unknown"),
     Column("cost", "Cost booked", null="unknown"),
 ]

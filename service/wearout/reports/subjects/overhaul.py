@@ -18,7 +18,7 @@ def report(request: OverhaulRequest, result: OverhaulResult) -> Report:
         estimated("downtime", f"Emergency repair ({unit})"),
         Column("outage", f"Overhaul ({unit})"),
         estimated("point_availability", "Running when the overhaul is due", percent),
-        estimated("shortfall"),
+        estimated("difference_from_best"),
     ]
     return Report(
         title="Overhaul interval",
@@ -44,7 +44,7 @@ def _decision(result: OverhaulResult, best: OverhaulInterval, unit: str) -> str:
     tried = len({one.interval for one in result.intervals})
     if tried == 1:
         return f"Overhauling {every} gives an availability of {availability}."
-    if rivals := [span(interval, unit) for interval in result.indistinguishable_intervals]:
+    if rivals := [span(interval, unit) for interval in result.indistinguishable_from_best]:
         return (
             f"Overhaul {every}, for {availability} availability; the simulation cannot tell it from {listed(rivals)}."
         )

@@ -5,9 +5,9 @@ from dataclasses import replace
 from wearout.reports.model import Axis, Column, Figure, Guide, Plot, Report, Series, Table
 from wearout.reports.subjects.common import sentences, unshown
 from wearout.reports.words import number, percent, span
-from wearout.schemas.replacement_interval import (
+from wearout.schemas.curves import CostCurve
+from wearout.schemas.replacement.interval import (
     ReplacementAdvice,
-    ReplacementCostCurve,
     ReplacementIntervalRequest,
     ReplacementIntervalResult,
 )
@@ -46,7 +46,7 @@ def saves(result: ReplacementAdvice) -> str:
     return f"that costs {percent(abs(share))} {'less' if share > 0 else 'more'} than {rival}"
 
 
-def cost_plot(result: ReplacementAdvice, curve: ReplacementCostCurve, unit: str, approximate: bool) -> Plot:
+def cost_plot(result: ReplacementAdvice, curve: CostCurve, unit: str, approximate: bool) -> Plot:
     best, intervals = result.optimal_interval, curve.intervals
     label = "Approximate formula" if approximate else "Planned replacement"
     series = [Series(label, intervals, curve.cost_rates, "dashed" if approximate else "line")]
@@ -72,7 +72,7 @@ def cost_plot(result: ReplacementAdvice, curve: ReplacementCostCurve, unit: str,
     )
 
 
-def curve_table(curve: ReplacementCostCurve) -> Table:
+def curve_table(curve: CostCurve) -> Table:
     columns = {"interval": curve.intervals, "cost_rate": curve.cost_rates}
     if curve.true_cost_rates:
         columns["true_cost_rate"] = curve.true_cost_rates
@@ -83,9 +83,9 @@ def curve_table(curve: ReplacementCostCurve) -> Table:
 def _decision(request: ReplacementIntervalRequest, result: ReplacementIntervalResult) -> str:
     if result.recommendation == "run_to_failure":
         advice = "Plan no replacement of the part" if request.policy == "minimal_repair" else "Run the part to failure"
-        return f"{advice}: {_REASONS[result.reason]}."
+        return f"{advice}: {_REASONS[result.reason_code]}."
     advice = f"Replace the part {when(request.policy, result.optimal_interval, request.time_unit)}"
-    if result.reason == "min_reliability":
+    if result.reason_code == "min_reliability":
         advice += f" to keep its reliability at {percent(request.min_reliability)} or more"
     elif request.policy == "block_approximate":
         advice += ", says the approximate formula"
@@ -119,7 +119,9 @@ def _figures(request: ReplacementIntervalRequest, result: ReplacementIntervalRes
     if result.optimal_interval is not None:
         figures = [
             Figure(
-                "Interval", span(result.optimal_interval, unit), f"{percent(result.reliability)} of parts last so long"
+                "Interval",
+                span(result.optimal_interval, unit),
+                f"{percent(result.reliability_at_interval)} of parts last so long",
             ),
             *figures,
             Figure("Running to failure", number(result.run_to_failure_cost_rate), f"cost per {unit}"),
@@ -149,7 +151,7 @@ def _options(request: ReplacementIntervalRequest, result: ReplacementIntervalRes
                 "By the formula" if request.policy == "block_approximate" else "Recommended",
                 result.optimal_interval,
                 result.true_cost_rate,
-                result.reliability,
+                result.reliability_at_interval,
             )
         )
     if now := result.current:

@@ -7,7 +7,7 @@ from wearout.reports.model import Axis, Bar, Bars, Column, Figure, Report, Table
 from wearout.reports.subjects.common import sentences, unshown
 from wearout.reports.subjects.replacement import cost_plot, curve_table, saves, when
 from wearout.reports.words import counted, listed, number, percent, span, spoken
-from wearout.schemas.replacement_parts import (
+from wearout.schemas.replacement.parts import (
     CommonIntervalRequest,
     CommonIntervalResult,
     ReplacementBatchRequest,

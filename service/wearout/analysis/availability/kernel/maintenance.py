@@ -33,7 +33,7 @@ from wearout.analysis.availability.tallies import (
     OWN_FAILURES,
     REPAIRS,
     WAITING_FOR_CREW,
-    WAITING_FOR_PART,
+    WAITING_FOR_SPARE,
 )
 from wearout.analysis.linking import called, inlined
 from wearout.analysis.sampling.draws import draw
@@ -114,7 +114,7 @@ def seek_part(plant: Plant, unit: Unit) -> None:
         lead_time = draw(plant.table, pool.lead_time, plant.streams, unit.first_stream + LEAD_TIME_STREAM)
         schedule(plant, plant.now + lead_time, DELIVERY + unit.pool)
         if not acquire(plant, pool, unit):
-            unit.waiting_for = WAITING_FOR_PART
+            unit.waiting_for = WAITING_FOR_SPARE
             _wait(plant, unit)
             return
     seek_crew(plant, unit)

@@ -9,12 +9,12 @@ from wearout.analysis.replacement.common import Share, plan_common_interval
 from wearout.analysis.replacement.parts import Part
 from wearout.schemas.base import Id, NumberOrNull, Output, Positive, Request, Result, ZeroOrPositive, require_distinct
 from wearout.schemas.costed_life import CostedLife
-from wearout.schemas.replacement_interval import (
+from wearout.schemas.curves import CostCurve
+from wearout.schemas.replacement.interval import (
     METHODS,
     PolicyField,
     Recommendation,
     ReplacementAdvice,
-    ReplacementCostCurve,
     advice,
 )
 
@@ -56,7 +56,7 @@ class CommonIntervalResult(Result, ReplacementAdvice):
 
     setup_cost_rate: float = Field(description="The part of the cost rate that pays for the stops.")
     parts: list[CommonIntervalPart] = Field(description="Each part, in the order given.")
-    cost_curve: ReplacementCostCurve = Field(
+    cost_curve: CostCurve = Field(
         description="The total at multiples of the step, leaving out of each stop the parts that do better without it."
     )
 

@@ -13,6 +13,7 @@ from wearout.analysis.replacement.minimal_repair import MinimalRepairPolicy
 from wearout.analysis.replacement.policy import Policy
 from wearout.schemas.base import SMALLEST, NumberOrNull, Output, Positive, Request, Result, ZeroOrPositive
 from wearout.schemas.costed_life import CostedLife
+from wearout.schemas.curves import CostCurve
 
 Recommendation: TypeAlias = Literal["replace", "run_to_failure"]
 PolicyField = Annotated[
@@ -84,25 +85,17 @@ class CurrentIntervalCost(Output):
     saving_fraction: NumberOrNull = Field(description="That saving as a share of the current true cost rate.")
 
 
-class ReplacementCostCurve(Output):
-    """Cost rate against interval, as parallel lists."""
-
-    intervals: list[float] = Field(description="Intervals in rising order, around the best.")
-    cost_rates: list[NumberOrNull] = Field(description="The cost rate at each. Null where it is infinite.")
-    true_cost_rates: list[NumberOrNull] | None = Field(
-        None, description="For one part under `block_approximate`, the true block cost rate at each."
-    )
-
-
 class ReplacementIntervalResult(Result, ReplacementAdvice):
     """When to replace a part."""
 
-    reason: Reason = Field(
+    reason_code: Reason = Field(
         description="Why. To replace: `least_cost` or `min_reliability`. To run to failure: `no_wear_out`, "
         "`failure_no_dearer`, or `no_saving` (the part wears out, but too little for these costs)."
     )
     near_optimal: NearOptimalRange | None = Field(description="The range within 1 % of the best cost rate.")
-    reliability: NumberOrNull = Field(description="The chance that a new part survives the optimal interval.")
+    reliability_at_interval: NumberOrNull = Field(
+        description="The chance that a new part survives the optimal interval."
+    )
     planned_replacement_rate: float = Field(description="Planned replacements per unit of time.")
     unplanned_replacement_rate: float = Field(description="Failures per unit of time, as the policy counts them.")
     mean_life: float = Field(description="The mean time to failure of a new part.")
@@ -111,7 +104,7 @@ class ReplacementIntervalResult(Result, ReplacementAdvice):
         description="Under `minimal_repair`, the cost rate that repairing for ever tends to. Null if it is infinite."
     )
     current: CurrentIntervalCost | None = Field(description="How `current_interval` compares, if it was given.")
-    cost_curve: ReplacementCostCurve = Field(description="The curve to plot.")
+    cost_curve: CostCurve = Field(description="The curve to plot.")
 
 
 def advice(interval: float, cost_rate: float, true: float, run_to_failure: float, beaten: float) -> dict[str, object]:
@@ -136,9 +129,9 @@ def answer_interval(request: ReplacementIntervalRequest) -> ReplacementIntervalR
             **advice(best.interval, best.cost_rate, best.true_cost_rate, policy.run_to_failure, policy.rate_to_beat),
             "method": f"Numerical: the least cost of {'discounted ' if discount else ''}{METHODS[request.policy]}",
             "warnings": plan.warnings,
-            "reason": plan.reason,
+            "reason_code": plan.reason,
             "near_optimal": near and {"lower": near[0], "upper": near[1]},
-            "reliability": best.reliability,
+            "reliability_at_interval": best.reliability,
             "planned_replacement_rate": best.planned_replacement_rate,
             "unplanned_replacement_rate": best.unplanned_replacement_rate,
             "mean_life": policy.life.mean,

@@ -1,82 +1,31 @@
 """From a fleet request to the compact, checked spec that its job stores."""
 
-import base64
-import zlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
 from datetime import datetime, timedelta
 
 import numpy as np
-from pydantic import BaseModel
 
 from wearout.analysis.arrays import Floats, Ints
 from wearout.analysis.fleet.observation import Observation, observe
 from wearout.analysis.fleet.orders import CORRECTIVE, OTHER, PREVENTIVE, Orders
+from wearout.analysis.messages import listed
 from wearout.analysis.outcomes import Refusal
 from wearout.cmms.records import Order
 from wearout.schemas.base import Caveat
-from wearout.schemas.fleet_request import (
+from wearout.schemas.fleet.request import (
     MAX_GROUPS,
     MAX_POSITIONS,
     FleetOptions,
     FleetPlanFileOptions,
     FleetPlanRequest,
 )
-from wearout.schemas.fleet_result import MAX_LISTED_ROWS, FleetExport
+from wearout.schemas.fleet.result import MAX_LISTED_ROWS, FleetExport
+from wearout.schemas.fleet.spec import NO_GROUP, WHOLE_FLEET, FleetSpec, moment, packed
 from wearout.schemas.work_orders import WorkOrder, read_export
 
-WHOLE_FLEET, NO_GROUP = "all", "(no group)"
-
 _EPOCH, _HOUR = datetime(1970, 1, 1), timedelta(hours=1)
-_FIRST_MOMENT, _LAST_MOMENT = np.datetime64("0001-01-01T00:00:00"), np.datetime64("9999-12-31T23:59:59")
 _KINDS = {"other": OTHER, "preventive": PREVENTIVE, "corrective": CORRECTIVE}
-_INTEGER_COLUMNS = ("asset", "group", "kind")
-
-
-class FleetSpec(BaseModel):
-    """The orders that count, as packed columns ordered by group, and what was learnt in accepting them."""
-
-    options: FleetOptions
-    assets: list[str]
-    groups: list[str]
-    columns: dict[str, str]
-    since: float
-    until: float
-    asset_until: list[float]
-    set_aside: dict[str, int]
-    export: FleetExport | None
-    warnings: list[Caveat]
-
-    def orders(self) -> Orders:
-        def unpack(name: str) -> np.ndarray:
-            return np.frombuffer(unpacked(self.columns[name]), "<i8" if name in _INTEGER_COLUMNS else "<f8")
-
-        return Orders(*(unpack(column.name) for column in fields(Orders)))
-
-
-def packed(data: bytes) -> str:
-    return base64.b64encode(zlib.compress(data, 1)).decode()
-
-
-def unpacked(text: str) -> bytes:
-    return zlib.decompress(base64.b64decode(text))
-
-
-def moments(times: Floats) -> list[str | None]:
-    """Hours since 1970 in ISO 8601, to the second. None for NaN and beyond the calendar."""
-    seconds = np.floor(times * 3600 + 1e-3)
-    known = (seconds >= _FIRST_MOMENT.astype(np.int64)) & (seconds <= _LAST_MOMENT.astype(np.int64))
-    texts = np.datetime_as_string(np.where(known, seconds, 0).astype("datetime64[s]"))
-    return [text if is_known else None for text, is_known in zip(texts.tolist(), known.tolist(), strict=True)]
-
-
-def moment(time: float) -> str:
-    return moments(np.array([time]))[0] or str(_LAST_MOMENT)
-
-
-def some_of(names: Sequence[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def accept_orders(request: FleetPlanRequest) -> FleetSpec:
@@ -134,7 +83,7 @@ def _accept(records: Sequence[Order | WorkOrder], options: FleetOptions, field: 
             "stray_dates": len(seen.stray),
         },
         export=None,
-        warnings=[*_order_warnings(seen, records), *_fleet_warnings(seen, assets, has_groups)],
+        warnings=[*_order_caveats(seen, records), *_fleet_caveats(seen, assets, has_groups)],
     )
 
 
@@ -163,7 +112,7 @@ def _check_size(field: str, groups: int, positions: int) -> None:
 
 def _check_names(field: str, given: Iterable[str], known: list[str]) -> None:
     if unknown := sorted(set(given) - set(known)):
-        raise Refusal(f"{field}.{unknown[0]}", f"No order has this name; the {field} are {some_of(known, 20)}")
+        raise Refusal(f"{field}.{unknown[0]}", f"No order has this name; the {field} are {listed(known, 20)}")
 
 
 def _observe(orders: Orders, assets: list[str], options: FleetOptions, field: str) -> Observation:
@@ -177,7 +126,7 @@ def _observe(orders: Orders, assets: list[str], options: FleetOptions, field: st
     return seen
 
 
-def _order_warnings(seen: Observation, records: Sequence[Order | WorkOrder]) -> list[Caveat]:
+def _order_caveats(seen: Observation, records: Sequence[Order | WorkOrder]) -> list[Caveat]:
     def label(index: int) -> str:
         return f"work_orders.{index}" if records[index].row is None else f"row {records[index].row}"
 
@@ -198,23 +147,23 @@ def _order_warnings(seen: Observation, records: Sequence[Order | WorkOrder]) -> 
     warnings = []
     for code, (indices, what, advice) in findings.items():
         if len(indices):
-            listed = ", ".join(label(index) for index in indices[:5].tolist()) + (", ..." if len(indices) > 5 else "")
-            warnings.append(Caveat(code=code, message=f"{what}: {len(indices):,} ({listed}). {advice}".strip()))
+            some = ", ".join(label(index) for index in indices[:5].tolist()) + (", ..." if len(indices) > 5 else "")
+            warnings.append(Caveat(code=code, message=f"{what}: {len(indices):,} ({some}). {advice}".strip()))
     return warnings
 
 
-def _fleet_warnings(seen: Observation, assets: list[str], has_groups: bool) -> list[Caveat]:
+def _fleet_caveats(seen: Observation, assets: list[str], has_groups: bool) -> list[Caveat]:
     messages = {}
     if len(seen.looks_retired):
         named = [f"{assets[i]} ({moment(seen.asset_until[i])[:10]})" for i in seen.looks_retired[:6].tolist()]
         named += [""] * (len(seen.looks_retired) - len(named))
         messages["assets_look_retired"] = (
-            f"The orders of {some_of(named)} stop long before the fleet's, so these assets are taken to have left "
+            f"The orders of {listed(named)} stop long before the fleet's, so these assets are taken to have left "
             "service then. If they still run, set detect_retired to false."
         )
     if len(seen.silent_in_service):
         messages["assets_silent"] = (
-            f"The orders of {some_of([assets[i] for i in seen.silent_in_service.tolist()])} stop long before the "
+            f"The orders of {listed([assets[i] for i in seen.silent_in_service.tolist()])} stop long before the "
             "fleet's, and that time counts as running without failure. If these assets have left service, give "
             "their dates under assets, or set detect_retired to true."
         )

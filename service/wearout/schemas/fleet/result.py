@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from wearout.schemas.base import Bounds, Caveat, NumberOrNull, Output, Result
+from wearout.schemas.curves import CostCurve, ProbabilityPoint
 from wearout.schemas.distributions import Weibull
 from wearout.schemas.work_orders import ExportDetected, SkippedRow
 
@@ -25,11 +26,11 @@ class FleetCost(Output):
     events: int = Field(description="How many events with a cost above 0 the mean is over; 0 if the cost was given.")
 
 
-class FleetCurve(Output):
-    """Points of a chart, as parallel lists."""
+class FleetHistoryPoint(Output):
+    """A group's failures up to one moment."""
 
-    times: list[float] = Field(description="Hours.")
-    values: list[float] = Field(description="The value at each time.")
+    time: float = Field(description="Calendar hours since `observed_from`.")
+    failures: int = Field(description="The failures by then.")
 
 
 class FleetGroup(Output):
@@ -50,7 +51,7 @@ class FleetGroup(Output):
     current_interval: NumberOrNull = Field(
         description="The age by which today's practice replaces half the parts that last. Null if it does not."
     )
-    yearly_saving_against_run_to_failure: NumberOrNull = Field(
+    yearly_saving: NumberOrNull = Field(
         description="What the recommendation saves the group in a year, against running to failure."
     )
     yearly_saving_lower: NumberOrNull = Field(description="That saving's lower bootstrap bound.")
@@ -84,10 +85,12 @@ class FleetGroup(Output):
     yearly_running_time: float = Field(description="The hours that the assets in service run in a year, together.")
     mtbf: NumberOrNull = Field(description="`running_time` over `failures`.")
     mttr: NumberOrNull = Field(description="The mean calendar hours from a failure's start to its end, where known.")
-    cost_curve: FleetCurve | None = Field(description="The cost rate by replacement age, given a fit and both costs.")
-    probability_plot: FleetCurve | None = Field(description="The share failed by age, from Kaplan-Meier, given a fit.")
-    failure_history: FleetCurve | None = Field(
-        description="The group's failures so far, by calendar hours since `observed_from`, where there is a trend."
+    cost_curve: CostCurve | None = Field(description="The cost rate by replacement age, given a fit and both costs.")
+    probability_plot: list[ProbabilityPoint] = Field(
+        description="The share failed by age, from Kaplan-Meier. Empty without a fit."
+    )
+    failure_history: list[FleetHistoryPoint] = Field(
+        description="The group's failures so far, by date. Empty unless there is a trend."
     )
     warnings: list[Caveat] = Field(description="What to know before acting on this group's plan.")
 
@@ -122,7 +125,7 @@ class FleetWorstActor(Output):
     asset: str = Field(description="The asset.")
     in_service: bool = Field(description="False for an asset that is retired, or looks it.")
     failures: int = Field(description="Its failures.")
-    share_of_failures: float = Field(description="Its share of the fleet's failures.")
+    failure_share: float = Field(description="Its share of the fleet's failures.")
     worst_group: str = Field(description="The group in which it failed most often.")
     repair_time: NumberOrNull = Field(description="The calendar hours of the repairs whose end is known.")
     cost: NumberOrNull = Field(description="What was booked on its failures.")
@@ -155,7 +158,9 @@ class FleetPlanResult(Result):
 
     observed_from: _Moment = Field(description="The start of the first order that counts.")
     observed_until: _Moment = Field(description="The end of observation, at which ages are taken.")
-    yearly_saving_against_run_to_failure: NumberOrNull = Field(description="The sum over the groups that have one.")
+    yearly_saving: NumberOrNull = Field(
+        description="Against running to failure: the sum over the groups that have one."
+    )
     yearly_saving_against_practice: NumberOrNull = Field(description="The sum over the groups that have one.")
     groups: list[FleetGroup] = Field(description="The plan for each group, in order of name.")
     assets: list[FleetAsset] = Field(description="Each asset, once for each of its groups, by rank.")

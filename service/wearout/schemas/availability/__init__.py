@@ -6,12 +6,12 @@ from pydantic import Field, model_validator
 
 from wearout.analysis.availability.intervals import INTERVAL_METHOD
 from wearout.analysis.availability.model import MAX_CURVE_POINTS, NO_TIME, Component, Model
-from wearout.analysis.availability.study import Outcome, Precision, Study, check_work
+from wearout.analysis.availability.study import Outcome, Precision, Study
 from wearout.analysis.availability.totals import Simulator
-from wearout.analysis.chunks import Work
+from wearout.analysis.chunks import Work, check_histories
 from wearout.analysis.distributions import Exponential
-from wearout.schemas.availability_model import PlantModel
-from wearout.schemas.availability_results import AvailabilityResult
+from wearout.schemas.availability.model import PlantModel
+from wearout.schemas.availability.result import AvailabilityResult
 from wearout.schemas.base import MAX_HISTORIES, WHOLE, Bounds, Input, Positive, SimulationRequest
 from wearout.schemas.operations import AnyOperation, Job, Presented
 
@@ -55,7 +55,7 @@ def _accept(request: AvailabilityRequest) -> AvailabilityRequest:
     if request.precision and "histories" not in request.model_fields_set:
         most = min(int(DEFAULT_PRECISION_SECONDS / seconds_each), MAX_HISTORIES)
         return request.model_copy(update={"histories": most})
-    check_work(request.histories, seconds_each)
+    check_histories(request.histories, seconds_each)
     return request
 
 

@@ -4,10 +4,11 @@ import numpy as np
 
 from wearout.analysis.life.data import LifeData
 from wearout.analysis.life.weibull import fit_weibull, weibull_estimate
-from wearout.schemas.fleet_request import FleetPlanFileOptions, FleetPlanRequest
-from wearout.schemas.fleet_result import FleetPlanResult
-from wearout.schemas.fleet_spec import FleetSpec, accept_file, accept_orders
-from wearout.schemas.fleet_work import FleetWork
+from wearout.schemas.fleet.accept import accept_file, accept_orders
+from wearout.schemas.fleet.request import FleetPlanFileOptions, FleetPlanRequest
+from wearout.schemas.fleet.result import FleetPlanResult
+from wearout.schemas.fleet.spec import FleetSpec
+from wearout.schemas.fleet.work import FleetWork
 from wearout.schemas.operations import MEBIBYTE, AnyOperation, Job
 from wearout.schemas.work_orders import MAX_UPLOAD_BYTES
 

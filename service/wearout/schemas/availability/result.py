@@ -11,7 +11,7 @@ class ComponentDowntime(Output):
     repair: float = Field(description="Under repair.")
     planned: float = Field(description="Under preventive replacement or inspection.")
     waiting_for_crew: float = Field(description="Waiting for a crew.")
-    waiting_for_part: float = Field(description="Waiting for a part.")
+    waiting_for_spare: float = Field(description="Waiting for a spare.")
     undetected: float = Field(description="Failed, and not yet found by an inspection.")
 
 

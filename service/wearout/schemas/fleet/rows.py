@@ -1,0 +1,99 @@
+"""Groups' plans as the rows of the result: groups, ranked assets and worst actors."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+from wearout.analysis.arrays import Floats
+from wearout.analysis.fleet.plan import GroupPlan
+from wearout.schemas.fleet.result import WORST_ACTORS, FleetGroup
+from wearout.schemas.fleet.spec import NO_GROUP, moments
+
+Row = dict[str, Any]
+
+
+def group_row(name: str, plan: GroupPlan) -> Row:
+    fit = plan.fit
+    return FleetGroup.model_validate(
+        {
+            "id": name,
+            **vars(plan.record),
+            **vars(plan.verdict),
+            **vars(plan.economics),
+            **vars(plan.charts),
+            "preventive_cost": plan.preventive_cost,
+            "corrective_cost": plan.corrective_cost,
+            "distribution": fit and {"type": "weibull", "shape": fit.life.shape, "scale": fit.life.scale},
+            "shape_lower": fit and fit.shape_lower,
+            "shape_upper": fit and fit.shape_upper,
+            "wear_out": fit and fit.wears_out,
+            "trend": plan.trend and plan.trend.direction,
+            "trend_p_value": plan.trend and plan.trend.p_value,
+            "warnings": plan.warnings,
+        }
+    ).model_dump()
+
+
+def asset_rows(group: str, plan: GroupPlan, names: list[str]) -> list[Row]:
+    """The rows of `assets`, each with the `repair_time` and `cost` that the worst actors add up."""
+    positions, outlook = plan.positions, plan.outlook
+    risks, trends = _known(outlook.risk), plan.trend.assets if plan.trend else {}
+    columns: dict[str, list[Any]] = {
+        "asset": [names[asset] for asset in positions.asset.tolist()],
+        "in_service": positions.in_service.tolist(),
+        "last_renewal": moments(positions.last_renewal),
+        "age": _known(positions.age),
+        "due_date": [due and due[:10] for due in moments(outlook.due)],
+        "overdue": outlook.overdue.tolist(),
+        "failure_probability_30_days": risks,
+        "probability_basis": [None if risk is None else outlook.basis for risk in risks],
+        "failures": positions.failures.astype(int).tolist(),
+        "trend": [trends.get(asset) for asset in positions.asset.tolist()],
+        "mtbf": _known(positions.mtbf),
+        "mttr": _known(positions.mttr),
+        "repair_time": _known(positions.mttr * positions.repairs),
+        "cost": _known(positions.cost),
+    }
+    return [dict(zip(columns, row, strict=True), group=group) for row in zip(*columns.values(), strict=True)]
+
+
+def _known(values: Floats) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in values.tolist()]
+
+
+def sum_of_known(values: list[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return math.fsum(known) if known else None
+
+
+def ranked(assets: list[Row]) -> list[Row]:
+    def urgency(row: Row) -> tuple[bool, bool, float, float]:
+        risk = row["failure_probability_30_days"]
+        return not row["in_service"], risk is None, -(risk or 0.0), -(row["age"] or 0.0)
+
+    assets.sort(key=urgency)
+    for rank, row in enumerate(assets, 1):
+        row["rank"] = rank
+    return assets
+
+
+def worst_actors(assets: list[Row], fleet_failures: int) -> list[Row]:
+    by_asset = defaultdict(list)
+    for row in assets:
+        if row["failures"]:
+            by_asset[row["asset"]].append(row)
+    actors = [
+        {
+            "asset": name,
+            "in_service": rows[0]["in_service"],
+            "failures": (failures := sum(row["failures"] for row in rows)),
+            "failure_share": failures / fleet_failures,
+            "worst_group": max(rows, key=lambda row: (row["group"] != NO_GROUP, row["failures"]))["group"],
+            "repair_time": sum_of_known([row["repair_time"] for row in rows]),
+            "cost": sum_of_known([row["cost"] for row in rows]),
+        }
+        for name, rows in by_asset.items()
+    ]
+    return sorted(actors, key=lambda actor: (-actor["failures"], -(actor["cost"] or 0.0), actor["asset"]))[
+        :WORST_ACTORS
+    ]
