@@ -11,6 +11,7 @@ from typing import Any
 
 from numba.core import codegen, compiler, types
 from numba.core.registry import cpu_target
+from numba.core.types.misc import VarArg, unliteral
 from numba.extending import lower_builtin, type_callable
 
 from wearout.analysis.compiler import Function
@@ -51,7 +52,7 @@ def _inner(inline: bool) -> Callable[[Function], Function]:
             return compiler.compile_extra(typing, target, function, argument_types, None, flags, {}, library=piece)
 
         def typer(*argument_types: Any) -> Any:
-            return lowered(*map(types.unliteral, argument_types)).signature
+            return lowered(*map(unliteral, argument_types)).signature
 
         def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             callee = lowered(*signature.args)
@@ -60,7 +61,7 @@ def _inner(inline: bool) -> Callable[[Function], Function]:
 
         typer.__wrapped__ = function  # type: ignore[attr-defined]
         type_callable(function)(lambda _: typer)
-        lower_builtin(function, types.VarArg(types.Any))(call)
+        lower_builtin(function, VarArg(types.Any))(call)
         return function
 
     return decorate
