@@ -9,12 +9,12 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
 from pathlib import Path
 
+from tests.benchmarks.measures import best_of, verdict
 from tests.calls import call
 from tests.servers import Server
 from wearout.schemas.availability import OPERATIONS
@@ -60,15 +60,6 @@ TARGETS = {"W1": 4, "W2": 4, "W3": 6, "W4": 50}
 PEER_HISTORIES = {"W1": 40_000, "W2": 10_000, "W3": 3_000, "W4": 300}
 
 
-def best_of(runs, action):
-    times = []
-    for _ in range(runs):
-        began = time.perf_counter()
-        outcome = action()
-        times.append(time.perf_counter() - began)
-    return min(times), outcome
-
-
 def peer_model(request):
     import surpyval
     from repyability import RepairableRBD
@@ -110,10 +101,6 @@ def peer_speed(name):
         seconds, found = best_of(3, lambda: model.availability(horizon, mc_samples=histories, **options))
     shares = found.uptimes / horizon
     return histories / seconds, shares.mean(), shares.std(ddof=1) / math.sqrt(histories)
-
-
-def verdict(met):
-    return "met" if met else "miss"
 
 
 def beside_the_peer():

@@ -6,6 +6,7 @@ import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from tests.benchmarks.measures import best_of, verdict
 from tests.calls import example
 from tests.databases import NO_DATABASE, TEST_URL, execute, fresh_database
 from tests.servers import Server, Worker
@@ -28,23 +29,21 @@ def cluster(workers, module="wearout"):
         yield api, url
 
 
-def timed(api, route, request):
-    began = time.perf_counter()
-    result = api.result(api.submit(route, request))
-    return time.perf_counter() - began, result
+def job(api, route, request):
+    return best_of(1, lambda: api.result(api.submit(route, request)))
 
 
 def simulate(workers):
     with cluster(workers) as (api, _):
-        timed(api, ROUTE, example(ROUTE, "tank-heating"))
-        return timed(api, ROUTE, example(ROUTE, "tank-heating") | {"histories": 10_000_000})
+        job(api, ROUTE, example(ROUTE, "tank-heating"))
+        return job(api, ROUTE, example(ROUTE, "tank-heating") | {"histories": 10_000_000})
 
 
 def cost_of_a_chunk():
     """Wall time, transactions and the database's busy time for a chunk that does nothing, times in ms."""
     with cluster(1, module="tests.toy") as (api, url):
         before = execute(url, _STATISTICS)[0]
-        seconds, _ = timed(api, "toy", {"rounds": [EMPTY_CHUNKS]})
+        seconds, _ = job(api, "toy", {"rounds": [EMPTY_CHUNKS]})
         time.sleep(2)  # PostgreSQL publishes its statistics a moment later.
         after = execute(url, _STATISTICS)[0]
     return [total / EMPTY_CHUNKS for total in (seconds * 1e3, after[0] - before[0], after[1] - before[1])]
@@ -55,7 +54,7 @@ def main():
     assert first == second, "one worker and two gave different numbers"
     wall, transactions, busy = cost_of_a_chunk()
     print("| Measure | Result | Target | |\n|---|---|---|---|")
-    met = "met" if one / two >= 1.7 else "**miss**"
+    met = verdict(one / two >= 1.7)
     print(f"| Two one-thread workers against one | {one / two:.2f}x ({two:.1f} s against {one:.1f} s) | 1.7x | {met} |")
     print(f"| A chunk's overhead on its thread | {wall:.0f} ms | | |")
     print(f"| A chunk's cost to PostgreSQL | {transactions:.0f} transactions, {busy:.1f} ms busy | | |")

@@ -12,6 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from tests.benchmarks.measures import verdict
 from tests.fleets import Part, export, work_orders
 from wearout.analysis.chunks import complete
 from wearout.schemas.catalog import CATALOG
@@ -61,11 +62,9 @@ def main(sizes):
         assert runs["plan"][2] == runs["plan-file"][2], "The routes disagree"
         scale = max(size / 100_000, 1)
         for route, (seconds, peak, (orders, groups, _)) in runs.items():
-            verdict = "met" if seconds < SECONDS * scale and peak < BYTES * scale else "miss"
+            met = verdict(seconds < SECONDS * scale and peak < BYTES * scale)
             target = f"{SECONDS * scale:g} s, {BYTES * scale / 1e9:g} GB"
-            print(
-                f"| fleet/{route} | {orders:,} | {groups:,} | {seconds:.1f} | {peak / 1e9:.2f} | {target} | {verdict} |"
-            )
+            print(f"| fleet/{route} | {orders:,} | {groups:,} | {seconds:.1f} | {peak / 1e9:.2f} | {target} | {met} |")
 
 
 if __name__ == "__main__":

@@ -4,13 +4,13 @@ wearout's time includes checking the data, and likelihood-ratio bounds on both p
 are for their fits alone, which end with the covariance matrix that their Wald bounds are read from.
 """
 
-import timeit
 from functools import partial
 
 import numpy as np
 import surpyval
 from relife.lifetime_models import Weibull
 
+from tests.benchmarks.measures import best_of, verdict
 from wearout.analysis.life.data import LifeData
 from wearout.analysis.life.families import WeibullFamily
 from wearout.analysis.life.models import Question, fit_model
@@ -39,7 +39,7 @@ def measure(fit, size):
     generator = np.random.default_rng(size)
     lives, limits = 1000 * generator.weibull(2.2, size), generator.uniform(0, 2500, size)
     run = partial(fit, np.minimum(lives, limits), lives < limits)
-    return np.array(run()), min(timeit.repeat(run, number=1, repeat=REPEATS[size]))
+    return np.array(run()), best_of(REPEATS[size], run)[0]
 
 
 def main():
@@ -50,10 +50,10 @@ def main():
         for name, fit in ("relife", by_relife), ("surpyval", by_surpyval):
             theirs, their_seconds = measure(fit, size)
             ratio, difference = their_seconds / seconds, np.abs(theirs / answer - 1).max()
-            verdict = "miss: answers differ" if difference > AGREEMENT else "met" if ratio >= TARGET else "miss"
+            met = verdict(difference <= AGREEMENT and ratio >= TARGET)
             print(
                 f"| {size:,} | {name} | {1e3 * their_seconds:.2f} | {1e3 * seconds:.2f} | {ratio:.1f} "
-                f"| {difference:.0e} | {verdict} |"
+                f"| {difference:.0e} | {met} |"
             )
 
 

@@ -4,7 +4,6 @@ The reference shares nothing with either: Brent's method on the optimality condi
 """
 
 import math
-import time
 import warnings
 
 import numpy as np
@@ -12,6 +11,7 @@ from relife.lifetime_models import Weibull as PeerWeibull
 from relife.policies import AgeReplacementPolicy
 from scipy import integrate, optimize
 
+from tests.benchmarks.measures import best_of, verdict
 from wearout.analysis.distributions import Weibull
 from wearout.analysis.replacement.age import AgePolicy
 from wearout.analysis.replacement.search import optimum
@@ -34,16 +34,6 @@ def peer(preventive, corrective):
         return AgeReplacementPolicy(PeerWeibull(SHAPE, 1 / SCALE)).compute_optimal_ar(cp=preventive, cf=corrective)
 
 
-def timed(function, repeats):
-    """The least time of several runs, and the answer."""
-    seconds = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        answer = function()
-        seconds.append(time.perf_counter() - began)
-    return min(seconds), answer
-
-
 def errors(found, expected):
     return np.nan_to_num(np.abs(np.ravel(found) / expected - 1), nan=np.inf)
 
@@ -56,11 +46,9 @@ def accuracy(found, expected):
 def row(name, ours, theirs, target):
     """Each side is (seconds, answers, expected answers)."""
     ratio = ours[0] / theirs[0]
-    verdict = "met" if ratio < target and errors(*ours[1:]).max() <= TOLERANCE else "miss"
+    met = verdict(ratio < target and errors(*ours[1:]).max() <= TOLERANCE)
     times = f"{1e3 * ours[0]:.2f} ms | {1e3 * theirs[0]:.1f} ms"
-    print(
-        f"| {name} | {times} | {ratio:.4f} | {target} | {accuracy(*ours[1:])} | {accuracy(*theirs[1:])} | {verdict} |"
-    )
+    print(f"| {name} | {times} | {ratio:.4f} | {target} | {accuracy(*ours[1:])} | {accuracy(*theirs[1:])} | {met} |")
 
 
 def main():
@@ -68,8 +56,8 @@ def main():
     print("| Case | wearout | relife | Ratio | Target | wearout's error | relife's error | Verdict |")
     print("|---|---|---|---|---|---|---|---|")
     expected = reference(SHAPE, SCALE, PREVENTIVE, CORRECTIVE)
-    ours = timed(lambda: optimum(AgePolicy(Weibull(SHAPE, SCALE), PREVENTIVE, CORRECTIVE)).interval, 20)
-    row("One age optimum", (*ours, expected), (*timed(lambda: peer(PREVENTIVE, CORRECTIVE), 20), expected), 0.1)
+    ours = best_of(20, lambda: optimum(AgePolicy(Weibull(SHAPE, SCALE), PREVENTIVE, CORRECTIVE)).interval)
+    row("One age optimum", (*ours, expected), (*best_of(20, lambda: peer(PREVENTIVE, CORRECTIVE)), expected), 0.1)
 
     # relife takes arrays of costs but one life. wearout's parts differ in shape and scale as well.
     random = np.random.default_rng(1)
@@ -78,8 +66,8 @@ def main():
     corrective = preventive * random.uniform(3, 30, PARTS)
     own = np.vectorize(reference)(shapes, scales, preventive, corrective)
     common = np.vectorize(reference)(SHAPE, SCALE, preventive, corrective)
-    ours = timed(lambda: weibull_optima(shapes, scales, preventive, corrective).interval, 5)
-    row(f"{PARTS:,} Weibull parts", (*ours, own), (*timed(lambda: peer(preventive, corrective), 3), common), 0.5)
+    ours = best_of(5, lambda: weibull_optima(shapes, scales, preventive, corrective).interval)
+    row(f"{PARTS:,} Weibull parts", (*ours, own), (*best_of(3, lambda: peer(preventive, corrective)), common), 0.5)
 
 
 if __name__ == "__main__":

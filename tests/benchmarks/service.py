@@ -15,6 +15,7 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from tests.benchmarks.measures import verdict
 from tests.calls import example
 from tests.servers import ROOT, Server, eventually
 
@@ -87,10 +88,6 @@ def idle_cpu(server, seconds=20):
     before = ticks()
     time.sleep(seconds)
     return 100 * (ticks() - before) / os.sysconf("SC_CLK_TCK") / seconds
-
-
-def verdict(met):
-    return "met" if met else "**miss**"
 
 
 def main():

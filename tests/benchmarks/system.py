@@ -1,27 +1,23 @@
 """Exact system analysis beside RePyability's, and the time of a whole answer for 1,000 components or 10,000 states.
 
-Times are warm CPU seconds. The product's run from the request's JSON to the result's, and so include importance,
+Times are warm. The product's run from the request's JSON to the result's, and so include importance,
 MTTF and cut sets; the peer's cover reliability, Birnbaum importance and MTTF.
 """
 
 import math
-import time
+from functools import partial
 from itertools import pairwise
 
 import surpyval
 from repyability import NonRepairableRBD
 
 from tests.analysis.system.enumeration import grid
+from tests.benchmarks.measures import best_of, verdict
 from tests.calls import call
 from wearout.schemas import markov, system
 
 TIME, TARGET_SECONDS = 100.0, 1.0
 IDS = [f"c{i}" for i in range(1000)]
-
-
-def timed(function, *arguments):
-    start = time.process_time()
-    return function(*arguments), time.process_time() - start
 
 
 def block(kind, members, **more):
@@ -64,13 +60,13 @@ def system_table():
     for name, structure, edges, needed in systems():
         ids = dict.fromkeys(head for _, head in edges if head != "out")
         lives = {component: (2000.0 + i, 1.5 + i / 1000) for i, component in enumerate(ids)}
-        answers, seconds = timed(ours, structure, lives)
+        seconds, answers = best_of(1, partial(ours, structure, lives))
         beside = "not run | | "
         if needed is not None:
-            expected, peer_seconds = timed(theirs, edges, needed, lives)
+            peer_seconds, expected = best_of(1, partial(theirs, edges, needed, lives))
             agree = all(math.isclose(a, float(b), rel_tol=1e-6) for a, b in zip(answers, expected, strict=True))
             beside = f"{peer_seconds:.2f} | {peer_seconds / seconds:.1f}x | {'agree' if agree else 'DISAGREE'}"
-        print(f"| {name} | {seconds:.2f} | {'yes' if seconds < TARGET_SECONDS else 'miss'} | {beside} |", flush=True)
+        print(f"| {name} | {seconds:.2f} | {verdict(seconds < TARGET_SECONDS)} | {beside} |", flush=True)
 
 
 def queue(size):
@@ -98,7 +94,7 @@ def markov_table():
             "transitions": [{"source": str(a), "target": str(b), "rate": rate} for a, b, rate in moves],
             "times": [100, 8760, 87_600],
         }
-        result, seconds = timed(call, markov.OPERATIONS[0], request)
+        seconds, result = best_of(1, partial(call, markov.OPERATIONS[0], request))
         agrees = math.isclose(result["steady_state"]["0"], expected, rel_tol=1e-12)
         if name:
             print(f"| {name} | {seconds:.2f} | {'agrees' if agrees else 'DISAGREES'} |", flush=True)
