@@ -35,6 +35,7 @@ def configure_logging(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(JsonLines())
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False  # Unused, and paid for each request.
     logging.captureWarnings(True)
     log.setLevel(level.upper())
     # DBOS adds a plain-text handler of its own unless it finds one.

@@ -7,14 +7,13 @@ from typing import Annotated
 from urllib.parse import urlsplit
 
 from fastapi import Request, Security
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi.openapi.models import HTTPBearer
+from fastapi.security.base import SecurityBase
 
 from wearout.schemas.problems import ProblemError, problem
 from wearout.settings import Settings
 
 EVERYONE = ""  # The owner of jobs on a service without keys.
-
-_bearer = HTTPBearer(scheme_name="ApiKey", description="One of `WEAROUT_API_KEYS`, if any is set.", auto_error=False)
 
 
 class Door:
@@ -23,13 +22,13 @@ class Door:
         self._owners = [(hashlib.sha256(key).digest(), owner_of(key)) for key in keys]
         self._hosts = {host.lower() for host in settings.allowed_hosts}
 
-    def admit(self, request: Request, key: str | None) -> str:
+    def admit(self, request: Request, key: str) -> str:
         """The owner that the request acts as."""
         if not self._owners:
             self._refuse_other_sites(request)
             return EVERYONE
         # Digests are all one length, and every one is compared, so the time taken says nothing of any key.
-        offered = hashlib.sha256((key or "").encode("latin-1")).digest()
+        offered = hashlib.sha256(key.encode("latin-1")).digest()
         matches = [owner for digest, owner in self._owners if hmac.compare_digest(digest, offered)]
         if not matches:
             raise ProblemError(problem(401, "unauthorized", "Send a valid API key as `Authorization: Bearer KEY`."))
@@ -50,14 +49,19 @@ class Door:
             raise ProblemError(problem(403, "cross_site", "Requests from a web page on another site are refused."))
 
 
-async def owner(
-    request: Request, credentials: Annotated[HTTPAuthorizationCredentials | None, Security(_bearer)]
-) -> str:
-    door: Door = request.app.state.door
-    return door.admit(request, credentials.credentials if credentials else None)
+class _BearerKey(SecurityBase):
+    """The dependency that admits a request. Being a security scheme, it also gives Swagger UI its Authorize button."""
+
+    scheme_name = "ApiKey"
+    model = HTTPBearer(description="One of `WEAROUT_API_KEYS`, if any is set.")
+
+    async def __call__(self, request: Request) -> str:
+        scheme, _, key = request.headers.get("authorization", "").partition(" ")
+        door: Door = request.app.state.door
+        return door.admit(request, key.strip() if scheme.lower() == "bearer" else "")
 
 
-Owner = Annotated[str, Security(owner)]
+Owner = Annotated[str, Security(_BearerKey())]
 
 
 def owner_of(key: bytes) -> str:

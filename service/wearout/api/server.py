@@ -1,5 +1,6 @@
 """Starting and stopping the two kinds of process: `wearout serve` and `wearout worker`."""
 
+import gc
 import logging
 import os
 import signal
@@ -45,10 +46,16 @@ def serve(settings: Settings, host: str, port: int) -> NoReturn:
     helpers.prepare(rehearse_direct_routes)
     worker = _start_worker(dispatcher, settings)
     config = uvicorn.Config(
-        app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=_REQUEST_GRACE_SECONDS
+        app,
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,
+        timeout_graceful_shutdown=_REQUEST_GRACE_SECONDS,
     )
     address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}{settings.root_path}"
     logs.event(f"serving {address}/ with Swagger UI at {address}/docs")
+    gc.freeze()  # A full collection would walk every imported module, and stall requests while it did.
     _stop_signal()  # Uvicorn raises the signal again once it has stopped, and there is more to do by then.
     _Server(config, desk).run([listener])
     helpers.stop()

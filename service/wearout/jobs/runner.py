@@ -2,9 +2,12 @@
 
 import json
 import logging
+import os
+import sys
 import threading
 import time
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -23,6 +26,7 @@ SHARED_ATTEMPTS = 2  # Later ones have the process to themselves, so a crash is 
 EXPRESS_SECONDS = 0.25
 CACHED_JOBS = 4
 _LULL_SECONDS = 1.0
+_NICENESS = 10
 
 
 class Slots:
@@ -42,11 +46,19 @@ class Slots:
             self._free.release(count)
 
 
+def _give_way() -> None:
+    """Let requests have a core before this thread does. Only Linux gives a thread a priority of its own."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
+
+
 class Runner:
     def __init__(self, dispatcher: Dispatcher, catalog: Mapping[str, AnyOperation], threads: int) -> None:
         self._dispatcher, self._catalog = dispatcher, catalog
         # First splits have a lane of their own, so that a small job need not wait for a large one's chunks.
         self._slots, self._express = Slots(threads), Slots(1)
+        self._background = ThreadPoolExecutor(threads, thread_name_prefix="chunk", initializer=_give_way)
         self._works: dict[str, Work[Result]] = {}
         self._loading = threading.Lock()
         self._running: set[int] = set()
@@ -108,7 +120,9 @@ class Runner:
             if task.chunk is None:
                 self._advance(ledger, work, None, time.monotonic() + EXPRESS_SECONDS)
                 return
-            part = None if task.state == "done" else to_stored(work.run(json.loads(task.chunk)))
+            part = None
+            if task.state != "done":
+                part = to_stored(self._background.submit(work.run, json.loads(task.chunk)).result())
             if numbers := patiently(ledger.record, part):
                 merged = json.loads(patiently(ledger.payload, "merged") or "null")
                 for number in numbers:

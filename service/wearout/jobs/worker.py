@@ -20,6 +20,7 @@ from wearout.settings import Settings
 
 DRAIN_SECONDS = 5
 _POLL_SECONDS = 2.0  # Only for news that was missed. Fast polling would cost a tenth of a core when idle.
+_CONCURRENT_STARTS = 2  # They share one lane. The second need not wait for DBOS to record the first.
 _CONCURRENT_CALLBACKS = 8
 _WAKES_AFTER_A_TASK = (0.01, 0.02, 0.04, 0.08, 0.2, 0.4)
 
@@ -48,7 +49,11 @@ class Worker:
         self._upkeep.beat()
         DBOS.launch()
         largest = max(live_threads(self._dispatcher.engine).values(), default=self._settings.workers)
-        for name, concurrency in {STARTS: 1, CHUNKS: largest, CALLBACKS: _CONCURRENT_CALLBACKS}.items():
+        for name, concurrency in {
+            STARTS: _CONCURRENT_STARTS,
+            CHUNKS: largest,
+            CALLBACKS: _CONCURRENT_CALLBACKS,
+        }.items():
             DBOS.register_queue(name, worker_concurrency=concurrency, polling_interval_sec=_POLL_SECONDS)
             _wake(name)
         self._dispatcher.subscribe(_wake)

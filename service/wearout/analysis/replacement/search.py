@@ -12,7 +12,8 @@ from wearout.analysis.replacement.policy import JUST_BEFORE, LEAST_SAVING, Polic
 
 _MOST_BRACKETS = 64  # More turns than this lie so close together that their ends already rank them.
 _EVEN = np.linspace(0, 1, 9)
-_AROUND = np.concatenate([-(4.0 ** -np.arange(2, 16)), 4.0 ** -np.arange(2, 16)])
+_NEARBY = 2.0 ** -np.concatenate([np.arange(4, 12), np.arange(12, 32, 2)])
+_AROUND = np.concatenate([-_NEARBY, _NEARBY])
 
 
 @dataclass(frozen=True)
