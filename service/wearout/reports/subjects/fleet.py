@@ -56,13 +56,14 @@ def _decision(groups: list[FleetGroup]) -> str:
     left = _having(groups, "run_to_failure")
     if not left:
         return "These work orders do not support a maintenance plan yet."
-    return f"Run {listed([_name(group) for group in left])} to failure: no preventive replacement is shown to pay."
+    return f"Replacing by age is not shown to pay for {listed([_name(group) for group in left])}."
 
 
 def _others(groups: list[FleetGroup]) -> str:
     left, unknown = ([_name(g) for g in _having(groups, kind)] for kind in ("run_to_failure", "insufficient_data"))
+    subject = listed(left) if _having(groups, "replace") else "these parts"
     return sentences(
-        f"Run {listed(left)} to failure." if left and _having(groups, "replace") else "",
+        f"Maintain {subject} on failure or by condition, not by age." if left else "",
         f"The orders support no advice for {listed(unknown)}." if unknown else "",
     )
 
