@@ -117,7 +117,8 @@ def test_a_body_over_the_limit_is_refused_by_name(server, chunked):
         ({"files": {"options": (None, "{}")}}, "file"),
         ({"files": {"file": b"a,b"}, "data": {"day_first": "true"}}, "day_first"),
         ({"files": {"file": b"a,b"}, "data": {"options": '{"day_first": 3}'}}, "day_first"),
-        ({"content": b"--x\r\nnonsense", "headers": {"Content-Type": "multipart/form-data; boundary=x"}}, ""),
+        ({"content": b"--x\r\nnonsense", "headers": {"Content-Type": "multipart/form-data; boundary=x"}}, "file"),
+        ({"content": b"a,b", "headers": {"Content-Type": "multipart/form-data"}}, ""),
     ],
 )
 def test_a_bad_form_names_its_part(server, form, field):
