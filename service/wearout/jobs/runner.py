@@ -85,7 +85,7 @@ class Runner:
     def warm(self) -> None:
         """Compile or load every job's kernels. Numba compiles one at a time, so running tasks go first."""
         began = time.monotonic()
-        for operation in self._catalog.values():
+        for operation in reversed(list(self._catalog.values())):  # The fleet plan is quickest and most wanted.
             if isinstance(operation, Job):
                 while self._running or time.monotonic() < self._last_task_at + _LULL_SECONDS:
                     time.sleep(_LULL_SECONDS)

@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
-from dbos import DBOS, WorkflowSerializationFormat
+from dbos import DBOS, DBOSPortableJSONSerializer, WorkflowSerializationFormat
 from dbos import error as dbos_error
 
 from wearout import logs
@@ -38,6 +38,7 @@ class Worker:
                 "application_version": dispatch.APPLICATION_VERSION,
                 "executor_id": self._id,
                 "system_database_engine": self._dispatcher.engine,
+                "serializer": DBOSPortableJSONSerializer(),  # Its default is pickle.
                 "run_migrations": False,
                 "use_listen_notify": False,
                 "enable_otlp": False,
