@@ -2,7 +2,8 @@
 
 `numba.njit` optimises and emits each function together with all that it calls, and again for every caller above it.
 For a kernel of eighty small functions that takes minutes. Here a function is only typed and lowered, and the entry
-point links the pieces. It cannot be called from Python, counts no references and must not allocate.
+point links the pieces. It cannot be called from Python, counts no references and must not allocate or
+raise: its caller does not look for an exception.
 """
 
 from collections.abc import Callable
@@ -39,6 +40,16 @@ class _Piece(_Library):  # type: ignore[misc]
         return list(dict.fromkeys(reversed(libraries)))[::-1]
 
 
+def _call(context: Any, builder: Any, callee: Any, arguments: Any) -> Any:
+    """Numba's own call clears a place for the result and one for an exception, even on paths that never make it."""
+    function, signature = context.declare_function(builder.module, callee.fndesc), callee.signature
+    with builder.goto_entry_block():
+        result, exception = (builder.alloca(place.type.pointee) for place in function.args[:2])
+    packed = context.get_arg_packer(signature.args).as_arguments(builder, arguments)
+    builder.call(function, [result, exception, *packed])
+    return context.get_returned_value(builder, signature.return_type, builder.load(result))
+
+
 def _inner(inline: bool) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         @cache
@@ -57,7 +68,7 @@ def _inner(inline: bool) -> Callable[[Function], Function]:
         def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             callee = lowered(*signature.args)
             context.add_linking_libs(callee.library.with_callees())
-            return context.call_internal(builder, callee.fndesc, signature, arguments)
+            return _call(context, builder, callee, arguments)
 
         typer.__wrapped__ = function  # type: ignore[attr-defined]
         type_callable(function)(lambda _: typer)
