@@ -7,6 +7,7 @@ from scipy import stats
 from wearout.analysis.compiler import compiled
 from wearout.analysis.distributions import Competing, Empirical, Exponential, Gamma, Lognormal, Normal, Uniform, Weibull
 from wearout.analysis.sampling.draws import draw_remaining
+from wearout.analysis.sampling.elementary import vector_exp, vector_log
 from wearout.analysis.sampling.hazards import cumulative_hazard, time_at_hazard
 from wearout.analysis.sampling.streams import stream, stream_key, uniform
 from wearout.analysis.sampling.table import pack
@@ -92,3 +93,24 @@ def _firsts(seed, shift, key):
 def test_neighbouring_streams_are_uncorrelated():
     starts = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, stream_key("a", "b"))]
     assert np.abs(np.corrcoef([_firsts(*start) for start in starts]) - np.eye(5)).max() < 0.04
+
+
+@compiled(cache=False)
+def exps_and_logs(xs):
+    exps, logs = np.empty_like(xs), np.empty_like(xs)
+    for i in range(len(xs)):
+        exps[i], logs[i] = vector_exp(xs[i]), vector_log(xs[i])
+    return exps, logs
+
+
+def test_the_vector_exp_is_numpys_up_to_overflow_and_down_to_underflow():
+    xs = np.concatenate([np.linspace(-745, 709.78, 100_001), np.linspace(-2, 2, 10_001)])
+    np.testing.assert_allclose(exps_and_logs(xs)[0], np.exp(xs), rtol=1e-15, atol=5e-324)
+    ends = np.array([-np.inf, -1e300, -746, 0, 709.79, 1e300, np.inf])
+    assert exps_and_logs(ends)[0].tolist() == [0, 0, 0, 1, np.inf, np.inf, np.inf]
+
+
+def test_the_vector_log_is_numpys_and_keeps_its_digits_near_one():
+    near_one = 1 + np.outer([-1, 0, 1], np.geomspace(1e-16, 0.9, 10_001)).ravel()
+    xs = np.concatenate([np.geomspace(1e-307, 1e308, 100_001), near_one])
+    np.testing.assert_allclose(exps_and_logs(xs)[1], np.log(xs), rtol=1e-15, atol=0)

@@ -1,6 +1,7 @@
 """A model laid out as the kernel's record."""
 
 import math
+import mmap
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,8 @@ class Layout:
 
     def fill(self) -> Any:
         """A new record, ready for `simulate`."""
-        plant = np.zeros(1, state.PLANT)[0]
+        # Fresh pages take no time or memory until touched. `np.zeros` would clear all of a block that it reuses.
+        plant = np.frombuffer(mmap.mmap(-1, state.PLANT.itemsize, access=mmap.ACCESS_COPY), state.PLANT)[0]
         for name, value in self._settings.items():
             plant[name] = value
         for name, values in self._arrays.items():
@@ -76,16 +78,17 @@ class Layout:
     def _unit(self, name: str, component: Component) -> Fields:
         preventive, inspection = component.preventive or _NO_PREVENTIVE, component.inspection or _NO_INSPECTION
         by_age = preventive.policy == "age"
+        times = component.repair, preventive.duration, inspection.duration, component.life
         return {
             "hidden": component.inspection is not None,
+            "always_new": component.restoration == 1 and component.initial_age == 0,
             "runs_while_waiting": preventive.run_while_waiting,
             "number": self._numbers[name],
             "first_stream": self._numbers[name] * state.STREAMS_PER_UNIT,
             "first_leaf": self._diagram.first_leaves.get(name, NONE),
             "crew": self._crews[component.crew] if component.crew else NONE,
             "pool": self._pools[component.spare] if component.spare else NONE,
-            "life": self._rows[component.life],
-            "durations": [self._rows[time] for time in (component.repair, preventive.duration, inspection.duration)],
+            "rows": [self._rows[time] for time in times],
             "priorities": [component.priority, preventive.priority],
             "age_kept": (1 - component.restoration) * _JUST_PAST,
             "age_limit": preventive.interval if by_age else math.inf,

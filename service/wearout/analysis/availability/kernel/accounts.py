@@ -109,7 +109,7 @@ def fold_accounts(plant: Plant, moments: Floats, weight: float) -> None:
 @inlined
 def _fold(tally: Floats, moments: Floats, weight: float) -> None:
     """Welford's update. A row of `moments` holds WIDTH means, then WIDTH sums of squared deviations."""
-    for column in range(WIDTH):
+    for column in range(len(moments) // 2):  # A loop of constant length would be unrolled, and then not vectorised.
         deviation = tally[column] - moments[column]
         moments[column] += deviation * weight
         moments[WIDTH + column] += deviation * deviation * (1 - weight)

@@ -2,6 +2,7 @@
 
 import math
 
+from wearout.analysis.availability.kernel.ahead import draw_ahead, drawn_time
 from wearout.analysis.availability.kernel.events import AGE_DUE, FAILURE, NEVER, event_key, is_due, set_wear
 from wearout.analysis.availability.kernel.state import LIFE_STREAM, NO_JOB, Plant, Unit
 from wearout.analysis.availability.tallies import UNDETECTED, UP
@@ -23,7 +24,17 @@ def enter(plant: Plant, unit: Unit, condition: int) -> None:
 def renew(plant: Plant, unit: Unit, age: float) -> None:
     """Make the unit sound at a virtual age, and draw how long it will last."""
     unit.age, unit.failed = age, False
-    unit.life_left = draw_remaining(plant.table, unit.life, age, plant.streams, unit.first_stream + LIFE_STREAM)
+    if unit.always_new:
+        unit.life_left = drawn_time(plant, unit, LIFE_STREAM)
+        draw_ahead(plant, unit, LIFE_STREAM)
+    else:
+        _draw_life_left(plant, unit, age)
+
+
+@called
+def _draw_life_left(plant: Plant, unit: Unit, age: float) -> None:
+    stream = unit.first_stream + LIFE_STREAM
+    unit.life_left = draw_remaining(plant.table, unit.rows[LIFE_STREAM], age, plant.streams, stream)
 
 
 @inlined

@@ -5,6 +5,7 @@ import math
 from wearout.analysis.arrays import Floats
 from wearout.analysis.availability.kernel.accounts import close_accounts, fold_accounts
 from wearout.analysis.availability.kernel.ageing import renew, resume
+from wearout.analysis.availability.kernel.ahead import draw_ahead
 from wearout.analysis.availability.kernel.blocks import finish_switch, reset_structure, update_structure
 from wearout.analysis.availability.kernel.capacity import reset_production
 from wearout.analysis.availability.kernel.events import (
@@ -24,13 +25,13 @@ from wearout.analysis.availability.kernel.events import (
     next_event,
 )
 from wearout.analysis.availability.kernel.maintenance import (
-    draw_duration,
     fail,
     finish_work,
     plan_next,
     reach_age_limit,
     reach_block_date,
     reach_inspection_date,
+    release_crew,
     seek_crew,
     start_work,
 )
@@ -40,6 +41,7 @@ from wearout.analysis.availability.kernel.standby import pace_of
 from wearout.analysis.availability.kernel.state import (
     CORRECTIVE,
     INSPECTION,
+    LIFE_STREAM,
     NO_JOB,
     NONE,
     PREVENTIVE,
@@ -84,8 +86,20 @@ def _reset(plant: Plant, seed: int, history: int) -> None:
     for number in range(plant.resource_count):
         resource = plant.resources[number]
         resource.free, resource.since, resource.head = resource.total, 0.0, NONE
+    plant.unfinished_count = 0
+    for number in range(plant.unit_count):
+        _draw_first_times(plant, plant.units[number])
     for number in range(plant.unit_count):
         _reset_unit(plant, plant.units[number])
+
+
+@inlined
+def _draw_first_times(plant: Plant, unit: Unit) -> None:
+    if unit.always_new:
+        draw_ahead(plant, unit, LIFE_STREAM)
+    for job in range(INSPECTION + 1):
+        if job == CORRECTIVE or unit.intervals[job] < math.inf or (job == PREVENTIVE and unit.age_limit < math.inf):
+            draw_ahead(plant, unit, job)
 
 
 @inlined
@@ -95,8 +109,6 @@ def _reset_unit(plant: Plant, unit: Unit) -> None:
     renew(plant, unit, unit.initial_age)
     resume(plant, unit)
     for job in range(INSPECTION + 1):
-        if job == CORRECTIVE or unit.intervals[job] < math.inf or (job == PREVENTIVE and unit.age_limit < math.inf):
-            draw_duration(plant, unit, job)
         if unit.intervals[job] < math.inf:
             unit.rounds[job] = 0
             plan_next(plant, unit, job)
@@ -116,7 +128,7 @@ def _run(plant: Plant, budget: int) -> int:
         if kind == FAILURE:
             _play_failure(plant, plant.units[subject])
         elif kind == WORK_DONE:
-            _play_end_of_work(plant, plant.units[subject])
+            events += _play_end_of_work(plant, plant.units[subject])
         elif kind == AGE_DUE:
             _play_age_limit(plant, plant.units[subject])
         else:
@@ -161,7 +173,9 @@ def _play_failure(plant: Plant, unit: Unit) -> None:
 
 
 @inlined
-def _play_end_of_work(plant: Plant, unit: Unit) -> None:
+def _play_end_of_work(plant: Plant, unit: Unit) -> int:
+    """Returns how many more events were played: 1 if the crew went straight on to a waiting job."""
+    had_crew = unit.crew != NONE and unit.job != INSPECTION
     _follow_calendar(plant, unit.work_ends)
     finish_work(plant, unit)
     if unit.condition != UP:
@@ -170,6 +184,12 @@ def _play_end_of_work(plant: Plant, unit: Unit) -> None:
         update_structure(plant, unit, True)
         if plant.nodes[0].up and not plant.up:
             end_outage(plant)
+    number = release_crew(plant, unit.crew) if had_crew else NONE
+    if number == NONE:
+        return 0
+    start_work(plant, plant.units[number])
+    _settle_planned(plant, plant.units[number])
+    return 1
 
 
 @inlined

@@ -3,6 +3,7 @@
 import math
 
 from wearout.analysis.availability.kernel.ageing import enter, grow_older, renew, resume, stop
+from wearout.analysis.availability.kernel.ahead import draw_ahead, drawn_time
 from wearout.analysis.availability.kernel.events import (
     BLOCK_DUE,
     CREW_FREE,
@@ -11,11 +12,12 @@ from wearout.analysis.availability.kernel.events import (
     NEVER,
     WORK_DONE,
     event_key,
+    next_event,
     schedule,
     set_wear,
     set_work,
 )
-from wearout.analysis.availability.kernel.resources import acquire, change_free
+from wearout.analysis.availability.kernel.resources import acquire, hand_over
 from wearout.analysis.availability.kernel.state import (
     CORRECTIVE,
     DETECTION_STREAM,
@@ -49,10 +51,7 @@ def fail(plant: Plant, unit: Unit) -> None:
         _fail_without_new_job(plant, unit)
         return
     unit.job = CORRECTIVE
-    if unit.pool == NONE and unit.crew == NONE:
-        _start_work(plant, unit)
-    else:
-        seek_part(plant, unit)
+    _request_work(plant, unit)
 
 
 @called
@@ -103,21 +102,26 @@ def _begin_replacement(plant: Plant, unit: Unit) -> None:
     unit.job = PREVENTIVE
     if unit.runs_while_waiting:
         resume(plant, unit)
-    seek_part(plant, unit)
+    _request_work(plant, unit)
+
+
+@inlined
+def _request_work(plant: Plant, unit: Unit) -> None:
+    if unit.pool == NONE or _take_part(plant, unit):
+        seek_crew(plant, unit)
 
 
 @called
-def seek_part(plant: Plant, unit: Unit) -> None:
-    """Every demand orders one part, whether or not the shelf can meet it."""
-    if unit.pool != NONE:
-        pool = plant.resources[unit.pool]
-        lead_time = draw(plant.table, pool.lead_time, plant.streams, unit.first_stream + LEAD_TIME_STREAM)
-        schedule(plant, plant.now + lead_time, DELIVERY + unit.pool)
-        if not acquire(plant, pool, unit):
-            unit.waiting_for = WAITING_FOR_SPARE
-            _wait(plant, unit)
-            return
-    seek_crew(plant, unit)
+def _take_part(plant: Plant, unit: Unit) -> bool:
+    """Take a part, or wait for one and return False. Every demand orders one, whether or not the shelf can meet it."""
+    pool = plant.resources[unit.pool]
+    lead_time = draw(plant.table, pool.lead_time, plant.streams, unit.first_stream + LEAD_TIME_STREAM)
+    schedule(plant, plant.now + lead_time, DELIVERY + unit.pool)
+    if acquire(plant, pool, unit):
+        return True
+    unit.waiting_for = WAITING_FOR_SPARE
+    _wait(plant, unit)
+    return False
 
 
 @inlined
@@ -144,22 +148,16 @@ def start_work(plant: Plant, unit: Unit) -> None:
 def _start_work(plant: Plant, unit: Unit) -> None:
     """Planned work that takes no time does not take the unit down. A failure always does."""
     job = unit.job
-    duration = unit.next_durations[job]
+    duration = drawn_time(plant, unit, job)
     if plant.pauses and unit.ageing:  # Otherwise the end of the work takes the place of its wear.
         set_wear(plant, unit, NEVER)
     unit.ageing, unit.work_ends = False, plant.now + duration
     set_work(plant, unit, event_key(unit.work_ends, WORK_DONE + unit.number))
     unit.tally[REPAIRS + job] += 1
-    # Times are drawn an event before they are needed, so that finding the next event never waits for a draw.
-    draw_duration(plant, unit, job)
+    draw_ahead(plant, unit, job)
     if job != INSPECTION:
         renew(plant, unit, unit.failed_age * unit.age_kept if job == CORRECTIVE and unit.age_kept > 0 else 0.0)
     enter(plant, unit, IN_REPAIR if job == CORRECTIVE else IN_PLANNED_WORK if duration > 0 else unit.condition)
-
-
-@inlined
-def draw_duration(plant: Plant, unit: Unit, job: int) -> None:
-    unit.next_durations[job] = draw(plant.table, unit.durations[job], plant.streams, unit.first_stream + job)
 
 
 @inlined
@@ -169,20 +167,21 @@ def finish_work(plant: Plant, unit: Unit) -> None:
     if unit.job == INSPECTION:
         _finish_inspection(plant, unit)
         return
-    if unit.crew != NONE:
-        _release_crew(plant, unit)
     unit.job = NO_JOB
     resume(plant, unit)
 
 
 @inlined
-def _release_crew(plant: Plant, unit: Unit) -> None:
-    """With jobs waiting, the choice among them is an event of its own, after any failures of this instant."""
-    crew = plant.resources[unit.crew]
-    if crew.head == NONE:
-        change_free(plant, crew, 1)
-    else:
-        schedule(plant, plant.now, CREW_FREE + unit.crew)
+def release_crew(plant: Plant, number: int) -> int:
+    """Free one member of a crew, and return the unit whose job it starts at once, or NONE.
+
+    The choice among waiting jobs is an event of its own. It goes on the agenda only if another must come first.
+    """
+    crew = plant.resources[number]
+    if crew.head != NONE and next_event(plant) < event_key(plant.now, CREW_FREE + number):
+        schedule(plant, plant.now, CREW_FREE + number)
+        return NONE
+    return hand_over(plant, crew)
 
 
 @called
@@ -190,7 +189,7 @@ def _finish_inspection(plant: Plant, unit: Unit) -> None:
     overdue, unit.overdue = unit.overdue, False
     if unit.failed and uniform(plant.streams, unit.first_stream + DETECTION_STREAM) < unit.detection:
         unit.job = CORRECTIVE
-        seek_part(plant, unit)
+        _request_work(plant, unit)
     elif overdue:
         _begin_replacement(plant, unit)
     else:

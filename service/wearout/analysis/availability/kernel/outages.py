@@ -2,7 +2,9 @@
 
 import math
 
-from wearout.analysis.availability.kernel.state import LEAF, STANDBY, Plant, Unit
+import numpy as np
+
+from wearout.analysis.availability.kernel.state import LEAF, STANDBY, Node, Plant, Unit
 from wearout.analysis.availability.tallies import (
     BLAME,
     DOWN_CHANGE,
@@ -42,8 +44,8 @@ def end_outage(plant: Plant) -> None:
 
 
 @inlined
-def _enter_in_curve(plant: Plant, change: float) -> int:
-    point: int = math.ceil(plant.now * (plant.points_per_time * _ON_THE_POINT))
+def _enter_in_curve(plant: Plant, change: float) -> np.uint32:
+    point = np.uint32(math.ceil(plant.now * (plant.points_per_time * _ON_THE_POINT)))
     plant.curve[DOWN_CHANGE, point] += change
     plant.curve[HEAD_START, point] += change * (point * plant.time_per_point - plant.now)
     return point
@@ -52,22 +54,31 @@ def _enter_in_curve(plant: Plant, change: float) -> int:
 @called
 def share_downtime(plant: Plant, duration: float) -> None:
     """A block that is down divides its share equally among its members that are down."""
-    node, pending = plant.nodes[0], 0
-    share, excused = duration, False
+    block, share, excused, pending = plant.nodes[0], duration, False, np.uint64(0)
+    if block.kind == LEAF:
+        _blame(plant, block, share, excused)
+        return
     while True:
-        while node.kind != LEAF:
-            excused |= node.kind == STANDBY and node.down <= node.tolerated
-            share /= node.down
-            for place in range(1, node.down):
-                member = plant.nodes[plant.down_members[node.first + place]]
+        excused |= block.kind == STANDBY and block.down <= block.tolerated
+        share /= block.down
+        place, end = np.uint64(block.first), block.first + block.down
+        while place < end:
+            member = plant.nodes[plant.down_members[place]]
+            place += np.uint64(1)
+            if member.kind == LEAF:
+                _blame(plant, member, share, excused)
+            else:
                 member.share, member.excused, plant.pending[pending] = share, excused, member.number
-                pending += 1
-            node = plant.nodes[plant.down_members[node.first]]
-        unit = plant.units[node.unit]
-        unit.tally[BLAME] += share
-        plant.causes[SWITCHING if excused else unit.condition] += share
+                pending += np.uint64(1)
         if pending == 0:
             return
-        pending -= 1
-        node = plant.nodes[plant.pending[pending]]
-        share, excused = node.share, node.excused
+        pending -= np.uint64(1)
+        block = plant.nodes[plant.pending[pending]]
+        share, excused = block.share, block.excused
+
+
+@inlined
+def _blame(plant: Plant, leaf: Node, share: float, excused: bool) -> None:
+    unit = plant.units[leaf.unit]
+    unit.tally[BLAME] += share
+    plant.causes[SWITCHING if excused else unit.condition] += share

@@ -48,7 +48,7 @@ UNIT = _record(
     pace=float,  # Clock time per unit of age: 1 running, more in warm standby, infinite in cold.
     due=float,  # The ageing clock's reading at its next failure or age replacement.
     work_ends=float,
-    next_durations=(float, 3),  # By kind of job.
+    drawn=(float, LIFE_STREAM + 1),  # The next duration of each kind of job, and the next life.
     since=float,  # When it entered its condition.
     queued_at=float,
     behind=_INDEX,  # The next unit in its queue.
@@ -62,14 +62,14 @@ UNIT = _record(
     overdue=bool,  # A block replacement fell due during an inspection.
     # What the model says. Arrays are indexed by the kind of job.
     hidden=bool,
+    always_new=bool,  # Every life starts at age 0, and so can be drawn ahead.
     runs_while_waiting=bool,
     number=_INDEX,
     first_stream=_INDEX,
     first_leaf=_INDEX,
     crew=_INDEX,
     pool=_INDEX,
-    life=_INDEX,
-    durations=(_INDEX, 3),
+    rows=(_INDEX, LIFE_STREAM + 1),  # The distributions of `drawn`.
     priorities=(np.int32, 2),
     age_kept=float,  # The share of its age that a repair leaves.
     age_limit=float,
@@ -134,6 +134,14 @@ ARC = _record(capacity=float, residual=float, head=_INDEX, next_arc=_INDEX, memb
 VERTEX = _record(visit=np.int64, first_arc=_INDEX, came_by=_INDEX)
 EVENT = _record(key=np.int64, time=float)
 
+# Times that are location + scale * e^exponent * base^power, at most one for each life and each kind of job.
+LANES = 8
+_MAX_UNFINISHED = (LIFE_STREAM + 1) * MAX_UNITS + LANES
+UNFINISHED = _record(
+    **dict.fromkeys(("location", "scale", "exponent", "base", "power", "time"), (float, _MAX_UNFINISHED)),
+    **dict.fromkeys(("unit", "purpose"), (_INDEX, _MAX_UNFINISHED)),
+)
+
 _MAX_STREAMS = STREAMS_PER_UNIT * MAX_UNITS + MAX_BLOCKS
 _MAX_EVENTS = 5 * MAX_UNITS + MAX_TOTAL_STOCK + MAX_BLOCKS + 2
 
@@ -149,6 +157,7 @@ PLANT = _record(
     flow_since=float,
     visit=np.int64,
     agenda_size=_INDEX,
+    unfinished_count=_INDEX,
     up=bool,
     paused=bool,
     pauses=bool,
@@ -171,6 +180,7 @@ PLANT = _record(
     resources=(RESOURCE, MAX_RESOURCES),
     agenda=(EVENT, _MAX_EVENTS),
     streams=(np.uint64, _MAX_STREAMS),
+    unfinished=UNFINISHED,
     stream_keys=(np.int64, _MAX_STREAMS),
     members=(_INDEX, MAX_BLOCKS),
     down_members=(_INDEX, MAX_BLOCKS),
