@@ -1,6 +1,7 @@
 """The availability engine beside RePyability's, one thread each and warm, and how it scales.
 
-Our times run from the request's JSON to the result's. Each time is the best of a few runs.
+Our times run from the request's JSON to the result's. A shared host's speed drifts, so whatever is compared is run in
+turns, and a ratio is the median over the turns. A speed is the median too.
 """
 
 import json
@@ -11,12 +12,16 @@ import sys
 import tempfile
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from functools import reduce
+from functools import partial
 from pathlib import Path
+
+import numba
+import numpy as np
 
 from tests.benchmarks.measures import best_of, verdict
 from tests.calls import call
 from tests.servers import Server
+from wearout.analysis.chunks import complete
 from wearout.schemas.availability import OPERATIONS
 
 (AVAILABILITY,) = OPERATIONS
@@ -54,10 +59,11 @@ WORKLOADS = {
     "W1": boiler() | {"histories": 200_000},
     "W2": pairs() | {"histories": 50_000},
     "W3": pairs(crews={"fitters": {"size": 2}}, crew="fitters", preventive=_BY_AGE) | {"histories": 25_000},
-    "W4": pairs(restoration=0.5) | {"histories": 30_000},
+    "W4": pairs(restoration=0.5) | {"histories": 10_000},
 }
 TARGETS = {"W1": 4, "W2": 4, "W3": 6, "W4": 50}
-PEER_HISTORIES = {"W1": 40_000, "W2": 10_000, "W3": 3_000, "W4": 300}
+PEER_HISTORIES = {"W1": 40_000, "W2": 10_000, "W3": 3_000, "W4": 150}
+TURNS = 7
 
 
 def peer_model(request):
@@ -90,59 +96,98 @@ def peer_model(request):
     return RepairableRBD(edges, components, repair_crews=crews)
 
 
-def peer_speed(name):
-    """The peer's histories a second on a workload, with its availability and that one's standard error."""
-    request, histories = WORKLOADS[name], PEER_HISTORIES[name]
-    model, horizon = peer_model(request), request["horizon"]
+def in_turns(turns, *actions):
+    """The seconds that each action took in each turn, one row an action, and each one's last outcome."""
+    runs = [[best_of(1, action) for action in actions] for _ in range(turns)]
+    return np.array([[seconds for seconds, _ in turn] for turn in runs]).T, [outcome for _, outcome in runs[-1]]
+
+
+def warm_peer(name):
+    """An action that runs the peer on a workload and returns each history's uptime."""
+    model, horizon = peer_model(WORKLOADS[name]), WORKLOADS[name]["horizon"]
     engine = "auto" if name == "W4" else "numba"  # Its compiled engine has no imperfect repair.
     options = {"engine": engine, "curve_points": 100, "control_variate": False, "conditional": False, "seed": 1}
-    with warnings.catch_warnings(action="ignore"):
-        model.availability(horizon, mc_samples=20, **options)
-        seconds, found = best_of(3, lambda: model.availability(horizon, mc_samples=histories, **options))
-    shares = found.uptimes / horizon
-    return histories / seconds, shares.mean(), shares.std(ddof=1) / math.sqrt(histories)
+
+    def run(histories):
+        with warnings.catch_warnings(action="ignore"):
+            return model.availability(horizon, mc_samples=histories, **options).uptimes
+
+    run(20)
+    return partial(run, PEER_HISTORIES[name])
+
+
+def race(label, name, action, histories, turns):
+    """Print a row for `action`, which runs so many histories of a workload."""
+    (our_seconds, peer_seconds), (result, uptimes) = in_turns(turns, action, warm_peer(name))
+    speeds, peer_speeds = histories / our_seconds, len(uptimes) / peer_seconds
+    ratios, ours, shares = speeds / peer_speeds, result["availability"], uptimes / WORKLOADS[name]["horizon"]
+    error = math.hypot(ours["std_error"], shares.std(ddof=1) / math.sqrt(len(shares)))
+    print(
+        f"| {label} | {np.median(speeds):,.0f} | {np.median(peer_speeds):,.0f} | {with_range(ratios, 1)} | "
+        f"{TARGETS[name]}x, {verdict(np.median(ratios) >= TARGETS[name])} | {ours['value']:.6f} | "
+        f"{shares.mean():.6f} | {abs(ours['value'] - shares.mean()) < 4 * error} |"
+    )
+
+
+def with_range(ratios, decimals):
+    return f"{np.median(ratios):.{decimals}f}x ({ratios.min():.{decimals}f} to {ratios.max():.{decimals}f})"
 
 
 def beside_the_peer():
     print("| Workload | Ours, histories/s | Peer, histories/s | Ratio | Target | Availability, ours | Peer's | Agree |")
     print("|---|---|---|---|---|---|---|---|")
     for name, request in WORKLOADS.items():
-        peer, theirs, their_error = peer_speed(name)
-        seconds, result = best_of(3, lambda request=request: call(AVAILABILITY, request))
-        speed, ours = request["histories"] / seconds, result["availability"]
-        agree = abs(ours["value"] - theirs) < 4 * math.hypot(ours["std_error"], their_error)
-        print(
-            f"| {name} | {speed:,.0f} | {peer:,.0f} | {speed / peer:.1f}x | {TARGETS[name]}x, "
-            f"{verdict(speed / peer >= TARGETS[name])} | {ours['value']:.6f} | {theirs:.6f} | {agree} |"
-        )
+        race(name, name, partial(call, AVAILABILITY, request), request["histories"], TURNS)
 
 
 def through_http():
     """From submitting W2 to holding its result, with one simulation thread."""
-    request, (peer, *_) = WORKLOADS["W2"] | {"histories": 500_000}, peer_speed("W2")
+    request = WORKLOADS["W2"] | {"histories": 500_000}
     with tempfile.TemporaryDirectory() as folder:
         server = Server(Path(folder), workers=1)
+
+        def run():
+            return server.result(server.submit(AVAILABILITY.route, request))
+
         try:
             server.wait_until_warm()
-            seconds, result = best_of(2, lambda: server.result(server.submit(AVAILABILITY.route, request)))
+            race("W2, 500,000 over HTTP", "W2", run, request["histories"], 3)
         finally:
             server.stop()
-    speed = request["histories"] / seconds
-    print(
-        f"| W2, 500,000 over HTTP | {speed:,.0f} | {peer:,.0f} | {speed / peer:.1f}x | 4x, "
-        f"{verdict(speed / peer >= 4)} | {result['availability']['value']:.6f} | | |"
-    )
 
 
-def on_threads(threads):
-    work = AVAILABILITY.work(AVAILABILITY.request.model_validate_json(json.dumps(pairs() | {"histories": 100_000})))
+@numba.njit(nogil=True)
+def busy_loop(steps):
+    """Independent sums that fill a core without touching memory, to show what two threads can gain on this machine."""
+    a, b, c, d = 1, 2, 3, 4
+    for step in range(steps):
+        a, b, c, d = a + (a >> 3 ^ step), b + (b >> 5 ^ step), c + (c >> 7 ^ step), d + (d >> 9 ^ step)
+    return a ^ b ^ c ^ d
+
+
+def two_busy_loops(threads):
     with ThreadPoolExecutor(threads) as pool:
-        return best_of(2, lambda: work.finish(reduce(work.merge, pool.map(work.run, work.split(None).chunks), None)))
+        return list(pool.map(busy_loop, [200_000_000] * 2))
 
 
-def time_per_event(count, histories):
-    seconds, result = best_of(3, lambda: call(AVAILABILITY, pairs(count) | {"histories": histories}))
-    return 1e9 * seconds / histories / result["events_per_history"]
+def two_threads():
+    work = AVAILABILITY.work(AVAILABILITY.request.model_validate_json(json.dumps(pairs() | {"histories": 60_000})))
+    busy_loop(1)
+    actions = [partial(action, threads=n) for action in (partial(complete, work), two_busy_loops) for n in (1, 2)]
+    (one, two, one_busy, two_busy), (alone, shared, *_) = in_turns(TURNS, *actions)
+    same, met = "same" if alone == shared else "DIFFERENT", verdict(np.median(one / two) >= 1.7)
+    print(f"| Two threads against one, W2 | {with_range(one / two, 2)}, {same} result | 1.7x, {met} |")
+    print(f"| The same for two plain busy loops | {with_range(one_busy / two_busy, 2)} | |")
+
+
+def time_per_event():
+    requests = pairs(25) | {"histories": 40_000}, pairs(250) | {"histories": 4_000}
+    seconds, results = in_turns(3, *(partial(call, AVAILABILITY, request) for request in requests))
+    small, large = (
+        1e9 * np.median(times) / request["histories"] / result["events_per_history"]
+        for times, request, result in zip(seconds, requests, results, strict=True)
+    )
+    print(f"| An event at 50 and 500 components | {small:.0f} and {large:.0f} ns | 2x, {verdict(large <= 2 * small)} |")
 
 
 def in_new_process(code, **environment):
@@ -158,11 +203,8 @@ def peak_megabytes(histories):
 
 def scaling():
     print("\n| Measure | Result | Target |\n|---|---|---|")
-    (one, alone), (two, shared) = on_threads(1), on_threads(2)
-    same = "same result" if alone == shared else "DIFFERENT result"
-    print(f"| Two threads against one, W2 | {one / two:.2f}x, {same} | 1.7x, {verdict(one / two >= 1.7)} |")
-    small, large = time_per_event(25, 50_000), time_per_event(250, 5_000)
-    print(f"| An event at 50 and 500 components | {small:.0f} and {large:.0f} ns | 2x, {verdict(large <= 2 * small)} |")
+    two_threads()
+    time_per_event()
     few, many = peak_megabytes(100_000), peak_megabytes(1_000_000)
     print(f"| Peak memory, 1e5 and 1e6 histories | {few:.0f} and {many:.0f} MB | flat, {verdict(many < 1.1 * few)} |")
     with tempfile.TemporaryDirectory() as empty:
@@ -171,8 +213,6 @@ def scaling():
 
 
 if __name__ == "__main__":
-    import numba
-
     numba.set_num_threads(1)
     AVAILABILITY.warm()
     beside_the_peer()
