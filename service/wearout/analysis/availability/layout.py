@@ -57,7 +57,7 @@ class Layout:
 
     def _plant_settings(self, points: int) -> Fields:
         model = self._model
-        leaves = 1 << (len(model.order) - 1).bit_length()
+        leaves = max(1 << (len(model.order) - 1).bit_length(), 2)
         return {
             "pauses": not model.age_while_down,
             "has_capacities": model.has_capacities,

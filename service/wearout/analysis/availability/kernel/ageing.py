@@ -57,12 +57,13 @@ def stop(plant: Plant, unit: Unit, condition: int) -> None:
 @inlined
 def plan_wear(plant: Plant, unit: Unit) -> None:
     """Enter the unit's failure or its age replacement, whichever comes first. `unit.age` must be up to date."""
-    limit = unit.age_limit if unit.job == NO_JOB else math.inf
-    fails = unit.life_left <= limit - unit.age + _ROUNDING * limit
-    left = unit.life_left if fails else limit - unit.age
+    left, kind, limit = unit.life_left, FAILURE, unit.age_limit
+    if limit < math.inf and unit.job == NO_JOB:
+        fails = left <= limit - unit.age + _ROUNDING * limit
+        left, kind = left if fails else limit - unit.age, FAILURE if fails else AGE_DUE
     unit.aged_at = plant.clock
     unit.due = plant.clock + (left * unit.pace if left > 0 else 0.0)
-    set_wear(plant, unit, event_key(unit.due, (FAILURE if fails else AGE_DUE) + unit.number))
+    set_wear(plant, unit, event_key(unit.due, kind + unit.number))
 
 
 @inlined

@@ -39,12 +39,14 @@ def set_work(plant: Plant, unit: Unit, key: int) -> None:
 
 @inlined
 def _set_leaf(plant: Plant, tree: np.uint32, slot: np.uint64, key: int) -> None:
-    """Replace one entry of a tree whose root, in slot 1, is its least key."""
+    """Replace one entry of a tree whose root, in slot 1, is its least key. It has at least two leaves."""
     plant.trees[tree + slot] = key
-    while slot > 1:
+    while True:
         key = min(key, plant.trees[tree + (slot ^ np.uint64(1))])
         slot >>= np.uint64(1)
         plant.trees[tree + slot] = key
+        if slot == 1:
+            return
 
 
 @inlined

@@ -139,10 +139,12 @@ def _run(plant: Plant, budget: int) -> int:
 @inlined
 def _pass_time(plant: Plant, time: float) -> None:
     """Events of one instant may differ in their last digits, which must not turn time back or pass the horizon."""
-    time = min(max(time, plant.now), plant.horizon)
-    if not plant.up and time > plant.now:
-        share_downtime(plant, time - plant.now)
-    plant.now = time
+    if time > plant.horizon:
+        time = plant.horizon
+    if time > plant.now:
+        if not plant.up:
+            share_downtime(plant, time - plant.now)
+        plant.now = time
 
 
 @inlined

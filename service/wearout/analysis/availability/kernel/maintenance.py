@@ -51,7 +51,10 @@ def fail(plant: Plant, unit: Unit) -> None:
         _fail_without_new_job(plant, unit)
         return
     unit.job = CORRECTIVE
-    _request_work(plant, unit)
+    if unit.pool == NONE and unit.crew == NONE:  # On a path of its own, the compiler knows the kind of job.
+        _start_work(plant, unit)
+    else:
+        _request_work(plant, unit)
 
 
 @called
