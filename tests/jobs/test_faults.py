@@ -3,6 +3,7 @@
 import resource
 import signal
 import sys
+import time
 
 import pytest
 
@@ -23,11 +24,13 @@ def undisturbed():
 
 
 def freeze_mid_chunk(worker, database_url):
-    """Stop the only worker at a moment when it holds a chunk."""
+    """Stop the only worker at a moment when it holds a chunk whose part is not stored."""
+    query = """SELECT 1 FROM wearout_tasks JOIN dbos.workflow_status ON workflow_uuid = job_id || '/task/' || number
+        WHERE status = 'PENDING' AND state = 'enqueued'"""
 
     def caught():
         worker.send(signal.SIGSTOP)
-        query = "SELECT 1 FROM dbos.workflow_status WHERE status = 'PENDING' AND queue_name = 'chunks'"
+        time.sleep(0.5)  # For a commit that it had already sent.
         return execute(database_url, query) or worker.send(signal.SIGCONT)
 
     eventually(caught)
