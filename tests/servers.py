@@ -77,8 +77,12 @@ class Server(Process):
             self.http = httpx.Client(base_url=self.url, timeout=180, trust_env=False)
             eventually(self._answers)
         except BaseException:
-            self.stop()
+            super().stop()
             raise
+
+    def stop(self, number=signal.SIGKILL):
+        self.http.close()
+        return super().stop(number)
 
     def _answers(self):
         try:

@@ -13,7 +13,8 @@ from wearout.reports.charts import MAX_BARS, MAX_POINTS, draw
 from wearout.reports.model import Axis, Bar, Bars, Guide, Map, Plot, Series
 from wearout.reports.rulers import Ruler
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Not those about what earlier tests left behind, which surface whenever the garbage is collected.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning", "default::pytest.PytestWarning")
 
 EXTREMES = [None, 0.0, 1.0, -1.0, 5e-324, 1e-300, 1e50, 1.7e308, -1.7e308, 1 - 1e-16, 0.5]
 numbers = st.sampled_from(EXTREMES) | st.floats(allow_nan=False, allow_infinity=False)

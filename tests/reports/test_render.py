@@ -17,7 +17,7 @@ from wearout.reports.render import render
 from wearout.reports.subjects import SUBJECTS
 from wearout.schemas.catalog import CATALOG
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "default::pytest.PytestWarning")
 
 FIRST = dict(reversed(examples()))
 HOSTILE = '=$\\x{$"><b>泵'
